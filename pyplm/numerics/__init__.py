@@ -1,0 +1,1 @@
+"""Numerical kernels. They take and return plain arrays, and know no labels."""

@@ -1,0 +1,1 @@
+"""The panel index as integer codes, and the data structures and transformations built on it."""

@@ -1,0 +1,1 @@
+"""R's way of printing numbers and tables, character for character."""
