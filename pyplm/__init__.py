@@ -1,0 +1,127 @@
+"""R's panel econometrics package plm, in Python."""
+
+from pyplm.covariance.beck_katz import vcovBK
+from pyplm.covariance.robust import vcovDC, vcovG, vcovHC, vcovNW, vcovSCC
+from pyplm.datasets.loading import data
+from pyplm.errors import PlmError, PlmWarning
+from pyplm.generics import (
+    AIC,
+    BIC,
+    coef,
+    coefficients,
+    confint,
+    deviance,
+    df_residual,
+    fitted,
+    fixef,
+    has_intercept,
+    logLik,
+    model_frame,
+    model_matrix,
+    nobs,
+    pmodel_response,
+    predict,
+    r_squared,
+    ranef,
+    resid,
+    residuals,
+    summary,
+    update,
+    vcov,
+)
+from pyplm.inference.coefficients import coefci, coeftest, pwaldtest
+from pyplm.inference.dependence import pcdtest
+from pyplm.inference.effects import pFtest, plmtest
+from pyplm.inference.hausman import phtest
+from pyplm.inference.locally_robust import pbsytest
+from pyplm.models.linear.auxiliary import within_intercept
+from pyplm.models.linear.dependence import alias, detect_lindep
+from pyplm.models.linear.plm import ercomp, plm
+from pyplm.models.pggls import pggls
+from pyplm.panel.describe import index, is_pbalanced, is_pconsecutive, pdim, punbalancedness
+from pyplm.panel.frame import pdata_frame, pseries
+from pyplm.panel.reshape import (
+    as_data_frame,
+    as_matrix,
+    make_dummies,
+    make_pbalanced,
+    make_pconsecutive,
+    pseriesfy,
+)
+from pyplm.panel.transforms import Between, Sum, Within, between, diff, is_pseries, lag, lead
+from pyplm.panel.variation import pvar
+from pyplm.report.augment import augment
+from pyplm.settings import options
+
+__all__ = [
+    "AIC",
+    "BIC",
+    "Between",
+    "PlmError",
+    "PlmWarning",
+    "Sum",
+    "Within",
+    "alias",
+    "as_data_frame",
+    "as_matrix",
+    "augment",
+    "between",
+    "coef",
+    "coefci",
+    "coefficients",
+    "coeftest",
+    "confint",
+    "data",
+    "detect_lindep",
+    "deviance",
+    "df_residual",
+    "diff",
+    "ercomp",
+    "fitted",
+    "fixef",
+    "has_intercept",
+    "index",
+    "is_pbalanced",
+    "is_pconsecutive",
+    "is_pseries",
+    "lag",
+    "lead",
+    "logLik",
+    "make_dummies",
+    "make_pbalanced",
+    "make_pconsecutive",
+    "model_frame",
+    "model_matrix",
+    "nobs",
+    "options",
+    "pFtest",
+    "pbsytest",
+    "pcdtest",
+    "pdata_frame",
+    "pdim",
+    "pggls",
+    "phtest",
+    "plm",
+    "plmtest",
+    "pmodel_response",
+    "predict",
+    "pseries",
+    "pseriesfy",
+    "punbalancedness",
+    "pvar",
+    "pwaldtest",
+    "r_squared",
+    "ranef",
+    "resid",
+    "residuals",
+    "summary",
+    "update",
+    "vcov",
+    "vcovBK",
+    "vcovDC",
+    "vcovG",
+    "vcovHC",
+    "vcovNW",
+    "vcovSCC",
+    "within_intercept",
+]

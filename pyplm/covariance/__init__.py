@@ -1,0 +1,1 @@
+"""Robust covariances: one sandwich kernel, and plm's estimators on it."""

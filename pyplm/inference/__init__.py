@@ -1,0 +1,1 @@
+"""Hypothesis tests, a module for each family."""

@@ -1,0 +1,1 @@
+"""Estimators, a module or subpackage each, and what they share: call, sample, model, summary."""

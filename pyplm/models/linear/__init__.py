@@ -1,0 +1,1 @@
+"""plm(): specification, transformation, regression, variance components, result."""

@@ -1,0 +1,148 @@
+"""From a sample and a specification to a fitted model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyplm.arrays import Floats, frozen
+from pyplm.errors import PlmError, quoted, warn
+from pyplm.models.linear.regress import LinearFit, regress, report_dropped, weighted
+from pyplm.models.linear.result import PlmModel
+from pyplm.models.linear.specification import Specification
+from pyplm.models.linear.transform import Transformer
+from pyplm.models.linear.variance import estimate_components
+from pyplm.models.sample import Sample
+from pyplm.numerics.groups import Groups
+from pyplm.numerics.linalg import sum_of_squares
+from pyplm.panel.timeline import code_doubt
+from pyplm.quirks import Quirk
+from pyplm.results.estimates import Estimates
+
+
+def estimate(
+    sample: Sample,
+    spec: Specification,
+    absorbed: Sequence[Groups] = (),
+    restrict_matrix: Any = None,
+    restrict_rhs: Any = None,
+) -> PlmModel:
+    transformer = make_transformer(sample, spec, tuple(absorbed))
+    fit = regress(sample, transformer, spec.model, spec.inst_method)
+    report_dropped(fit, spec.model)
+    restrictions = 0
+    if restrict_matrix is not None or restrict_rhs is not None:
+        matrix, rhs = restriction(restrict_matrix, restrict_rhs, fit.names)
+        fit, restrictions = (
+            fit.restricted(matrix, rhs, _structural(sample, transformer, spec, fit)),
+            len(rhs),
+        )
+    df = len(fit.residuals) - len(fit.names) + restrictions
+    df -= _count_effects(transformer) if spec.model == "within" else 0
+    if df <= 0:
+        warn("The model has no residual degrees of freedom, so there are no standard errors.")
+    variance, errors = sum_of_squares(fit.residuals) / df if df > 0 else np.nan, fit.residuals
+    if (components := transformer.components) is not None:
+        idiosyncratic, instrumented = components.variances["idios"], len(sample.designs) > 1
+        if spec.effect == "twoways" and not sample.index.balanced:
+            errors = fit.level_residuals(sample)
+            faulty = not instrumented and Quirk.TWOWAY_RANDOM_COVARIANCE.applies()
+            variance = 1.0 if faulty else idiosyncratic
+        elif instrumented and spec.inst_method != "bvk":
+            errors = errors / np.sqrt(idiosyncratic)
+    return PlmModel(
+        estimates=Estimates(fit.names, fit.coefficients, variance * fit.unscaled),
+        formula=sample.formula,
+        df_residual=max(df, 0),
+        sample=sample,
+        errors=frozen(errors),
+        specification=spec,
+        transformer=transformer,
+        fit=fit,
+        restrictions=restrictions,
+    )
+
+
+def make_transformer(
+    sample: Sample, spec: Specification, absorbed: tuple[Groups, ...] = ()
+) -> Transformer:
+    index, weights = sample.index, sample.weights
+    if absorbed and spec.model != "within":
+        raise PlmError(f'absorb= adds fixed effects, and needs model="within", not "{spec.model}".')
+    if spec.model == "random":
+        return Transformer(
+            index, spec.effect, components=estimate_components(sample, spec.effect, spec.variance)
+        )
+    if spec.model == "fd":
+        return _differencer(sample)
+    if weights is not None and spec.model == "within" and not absorbed:
+        plain = Transformer(index, spec.effect)
+        uniform = all(
+            (g.expand(weights[g.first_rows]) == weights).all() for g in plain.absorber.factors
+        )
+        if uniform or Quirk.WEIGHTED_WITHIN.applies():
+            return plain
+    return Transformer(index, spec.effect, None if spec.model == "pooling" else weights, absorbed)
+
+
+def _differencer(sample: Sample) -> Transformer:
+    """Differences of adjacent rows, unless some span a gap and that fault is to be fixed.
+
+    A gap is a step longer than the shortest one that an individual takes, so data every fifth
+    year or with coded months has none.
+    """
+    index, whole = sample.index, sample.data.index
+    index.warn_of_time_order()
+    adjacent = Transformer(index, "individual")
+    coded = code_doubt(whole.time.factor, whole.time.name)
+    ticks = np.arange(whole.time.count, dtype=float) if coded else whole.ticks
+    times = ticks[whole.time.codes if sample.rows is None else whole.time.codes[sample.rows]]
+    later, earlier = adjacent.pairs
+    steps = np.round(times[later] - times[earlier], 3)
+    if not len(steps) or steps.max() == steps.min() or Quirk.DIFFERENCE_ACROSS_GAPS.applies():
+        return adjacent
+    return Transformer(index, "individual", differenced=later[steps == steps.min()])
+
+
+def _count_effects(transformer: Transformer) -> int:
+    rank, index = transformer.absorber.rank, transformer.index
+    if transformer.effect == "twoways" and not transformer.absorbed:
+        if_connected = index.id.count + index.time.count - 1
+        if rank != if_connected and Quirk.DISCONNECTED_PANEL.applies():
+            return if_connected
+    return rank
+
+
+def _structural(
+    sample: Sample, transformer: Transformer, spec: Specification, fit: LinearFit
+) -> Floats:
+    """The transformed regressors themselves, not their fit by instruments."""
+    columns = transformer.columns(sample.design, spec.model)
+    matrix = columns.matrix[:, [columns.names.index(name) for name in fit.names]]
+    return weighted(matrix, transformer.row_weights(sample.weights, spec.model))
+
+
+def restriction(matrix: Any, rhs: Any, names: Sequence[str]) -> tuple[Floats, Floats]:
+    """R and q of R b = q, checked. A frame's columns are matched to the coefficients by name."""
+    if matrix is None:
+        raise PlmError("restrict_rhs needs restrict_matrix.")
+    if isinstance(matrix, pd.DataFrame) and not isinstance(matrix.columns, pd.RangeIndex):
+        if unknown := [name for name in matrix.columns if name not in names]:
+            raise PlmError(
+                f"restrict_matrix names {quoted(unknown)}, which the model does not estimate."
+            )
+        matrix = matrix.reindex(columns=list(names), fill_value=0)
+    try:
+        left = np.atleast_2d(np.asarray(matrix, float))
+        right = np.zeros(len(left)) if rhs is None else np.asarray(rhs, float).ravel()
+    except (TypeError, ValueError):
+        raise PlmError("restrict_matrix and restrict_rhs must hold numbers.") from None
+    if left.shape != (len(right), len(names)) or not np.isfinite([*left.ravel(), *right]).all():
+        raise PlmError(
+            f"restrict_matrix needs a row of finite numbers for each value of restrict_rhs, and a "
+            f"column for each of the {len(names)} coefficients {quoted(names)}. It is {left.shape}."
+        )
+    if np.linalg.matrix_rank(left) < len(left):
+        raise PlmError("The rows of restrict_matrix are not independent. Drop the redundant ones.")
+    return left, right

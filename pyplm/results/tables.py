@@ -1,0 +1,65 @@
+"""pandas objects that print as R prints them. Anything computed from one is plain pandas again."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from pyplm.panel.factors import level_labels
+from pyplm.printing.coefficients import coefficient_lines
+from pyplm.printing.tables import vector_lines
+
+if TYPE_CHECKING:
+    _Series = pd.Series[float]
+else:
+    _Series = pd.Series
+
+
+def row_labels(rows: "pd.Index[Any]") -> list[str]:
+    """Row labels as R writes them: "1-1935" for an individual and a period."""
+    levels = (level_labels(rows.get_level_values(level)) for level in range(rows.nlevels))
+    return ["-".join(parts) for parts in zip(*levels, strict=True)]
+
+
+class NamedVector(_Series):
+    """A numeric Series that prints as R's named vector."""
+
+    _digits = 7
+
+    @property
+    def _constructor(self) -> Callable[..., Any]:
+        return pd.Series
+
+    def __repr__(self) -> str:
+        return "\n".join(vector_lines(row_labels(self.index), self.to_numpy(), self._digits))
+
+
+class CoefficientTable(pd.DataFrame):
+    """Estimates, standard errors, test statistics and p-values, under optional heading lines."""
+
+    _metadata = ["_heading"]  # noqa: RUF012
+    _heading: tuple[str, ...] = ()
+
+    @property
+    def _constructor(self) -> Callable[..., pd.DataFrame]:
+        return pd.DataFrame
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, heading: Sequence[str] = ()) -> Self:
+        result = cls(table)
+        result._heading = tuple(heading)
+        return result
+
+    def lines(self) -> list[str]:
+        body = table_body(self)
+        return [*self._heading, *body, ""] if self._heading else body
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def table_body(table: pd.DataFrame, digits: int = 5, **layout: Any) -> list[str]:
+    """printCoefmat() of a frame."""
+    return coefficient_lines(
+        table.to_numpy(float), row_labels(table.index), list(table.columns), digits, **layout
+    )
