@@ -1,0 +1,1 @@
+"""Models whose coefficients differ between individuals: pvcm, pmg and pcce."""
