@@ -34,6 +34,9 @@ from pyplm.inference.dependence import pcdtest
 from pyplm.inference.effects import pFtest, plmtest
 from pyplm.inference.hausman import phtest
 from pyplm.inference.locally_robust import pbsytest
+from pyplm.models.heterogeneous.pcce import pcce
+from pyplm.models.heterogeneous.pmg import pmg
+from pyplm.models.heterogeneous.pvcm import pvcm
 from pyplm.models.linear.auxiliary import within_intercept
 from pyplm.models.linear.dependence import alias, detect_lindep
 from pyplm.models.linear.plm import ercomp, plm
@@ -96,6 +99,7 @@ __all__ = [
     "options",
     "pFtest",
     "pbsytest",
+    "pcce",
     "pcdtest",
     "pdata_frame",
     "pdim",
@@ -103,12 +107,14 @@ __all__ = [
     "phtest",
     "plm",
     "plmtest",
+    "pmg",
     "pmodel_response",
     "predict",
     "pseries",
     "pseriesfy",
     "punbalancedness",
     "pvar",
+    "pvcm",
     "pwaldtest",
     "r_squared",
     "ranef",
