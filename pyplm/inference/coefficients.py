@@ -31,7 +31,8 @@ def _estimates(x: Model, vcov: Any, vcov_arguments: dict[str, Any]) -> Estimates
     return x.estimates_with(vcov(x, **vcov_arguments) if vcov_arguments else vcov)
 
 
-def _degrees(x: Model, df: float | None) -> float | None:
+def degrees_of_freedom(x: Model, df: float | None) -> float | None:
+    """The given degrees of freedom or the model's residual ones; None if there is no limit."""
     if df is not None and not isinstance(df, int | float) and not hasattr(df, "__float__"):
         raise PlmError(f"df must be a number, not {df!r}.")
     df = x.df_residual if df is None else float(df)
@@ -59,7 +60,7 @@ def coeftest(
     Signif. codes:  0 '***' 0.001 '**' 0.01 '*' 0.05 '.' 0.1 ' ' 1
     <BLANKLINE>
     """
-    df = _degrees(require_model(x, "coeftest()"), df)
+    df = degrees_of_freedom(require_model(x, "coeftest()"), df)
     heading = ["", f"{'z' if df is None else 't'} test of coefficients:", ""]
     return CoefficientTable.of(_estimates(x, vcov, vcov_arguments).table(df, " "), heading)
 
@@ -82,7 +83,9 @@ def coefci(
     value   0.12    0.26
     """
     estimates = _estimates(require_model(x, "coefci()"), vcov, vcov_arguments)
-    return (estimates if parm is None else estimates.select(parm)).intervals(level, _degrees(x, df))
+    return (estimates if parm is None else estimates.select(parm)).intervals(
+        level, degrees_of_freedom(x, df)
+    )
 
 
 @checked
