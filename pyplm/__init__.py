@@ -33,7 +33,9 @@ from pyplm.inference.coefficients import coefci, coeftest, pwaldtest
 from pyplm.inference.dependence import pcdtest
 from pyplm.inference.effects import pFtest, plmtest
 from pyplm.inference.hausman import phtest
+from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
 from pyplm.inference.locally_robust import pbsytest
+from pyplm.inference.nested import lrtest, waldtest
 from pyplm.models.heterogeneous.pcce import pcce
 from pyplm.models.heterogeneous.pmg import pmg
 from pyplm.models.heterogeneous.pvcm import pvcm
@@ -75,6 +77,7 @@ __all__ = [
     "coeftest",
     "confint",
     "data",
+    "deltaMethod",
     "detect_lindep",
     "deviance",
     "df_residual",
@@ -89,7 +92,9 @@ __all__ = [
     "is_pseries",
     "lag",
     "lead",
+    "linearHypothesis",
     "logLik",
+    "lrtest",
     "make_dummies",
     "make_pbalanced",
     "make_pconsecutive",
@@ -129,5 +134,6 @@ __all__ = [
     "vcovHC",
     "vcovNW",
     "vcovSCC",
+    "waldtest",
     "within_intercept",
 ]
