@@ -3,10 +3,14 @@
 import difflib
 import importlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 
 from pyplm.callers import user_frame
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class PlmError(ValueError):
@@ -33,8 +37,22 @@ class PlmWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a PlmWarning at the user's line, however deep we are."""
+    if (collected := _collected.get()) is not None:
+        collected.append(message)
+        return
     _, depth = user_frame()
     warnings.warn(message, PlmWarning, stacklevel=depth + 1)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Hold back this thread's warnings, for work that runs where the user cannot see them."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
 
 
 def listing(items: Iterable[object], limit: int = 5) -> str:

@@ -59,22 +59,21 @@ def select_columns(matrix: Floats, places: Ints) -> Floats:
 
 
 def build_design(
-    terms: Terms, values: Mapping[str, Value], rows: int, like: Design | None = None
+    terms: Terms, values: Mapping[str, Value], rows: int, levels: Mapping[str, Factor] | None = None
 ) -> Design:
-    """The model matrix of values without missing rows; with the levels of `like`, if given."""
-    used = dict.fromkeys(label for term in terms.terms for label in term)
-    factors = {
-        label: _levels_in_use(label, values[label])
-        if like is None
-        else _levels_like(label, values[label], like)
-        for label in used
-        if (isinstance(values[label], Factor | Logical) if like is None else label in like.levels)
-    }
-    variables = {label: factors.get(label, values[label]) for label in used}
-    if like is not None:
-        variables = {
-            k: _numeric_like(k, x) if k not in factors else x for k, x in variables.items()
+    """The model matrix of values without missing rows, on given `levels` or on those in use."""
+    variables = {label: values[label] for term in terms.terms for label in term}
+    if levels is None:
+        factors = {
+            k: levels_in_use(k, x) for k, x in variables.items() if isinstance(x, Factor | Logical)
         }
+    else:
+        factors = {
+            k: _on_levels(k, x, levels)
+            for k, x in variables.items()
+            if k in levels or isinstance(x, Factor | Logical)
+        }
+    variables |= factors
     layout = list(zip(terms.terms, _contrast_flags(terms, factors), strict=True))
     widths = [
         math.prod(_width(variables[k], c) for k, c in zip(*term, strict=True)) for term in layout
@@ -91,8 +90,8 @@ def build_design(
             names.append(name)
     _require_distinct(names)
     assign = np.repeat(np.arange(len(widths) + 1), [int(terms.intercept), *widths])
-    levels = {label: factor.take(np.empty(0, np.intp)) for label, factor in factors.items()}
-    return Design(frozen(matrix), tuple(names), assign, terms, levels)
+    coded = {label: factor.take(np.empty(0, np.intp)) for label, factor in factors.items()}
+    return Design(frozen(matrix), tuple(names), assign, terms, coded)
 
 
 def _require_distinct(names: list[str]) -> None:
@@ -103,7 +102,7 @@ def _require_distinct(names: list[str]) -> None:
         )
 
 
-def _levels_in_use(label: str, value: Value) -> Factor:
+def levels_in_use(label: str, value: Value) -> Factor:
     if not isinstance(value, Factor):
         return v.as_factor(value)
     factor = value.without_unused()
@@ -129,19 +128,15 @@ def _warn_of_numerals(label: str, factor: Factor) -> None:
         )
 
 
-def _levels_like(label: str, value: Value, like: Design) -> Factor:
-    known, factor = like.levels[label], v.as_factor(value).without_unused()
-    if new := [name for name in factor.labels if name not in set(known.labels)]:
+def _on_levels(label: str, value: Value, levels: Mapping[str, Factor]) -> Factor:
+    if label not in levels:
+        raise PlmError(f"'{label}' was numeric in the fit, and is not in the new data.")
+    known, factor = levels[label], v.as_factor(value).without_unused()
+    if new := sorted(set(factor.labels) - set(known.labels)):
         raise PlmError(
             f"'{label}' has levels in the new data that the fit did not see: {quoted(new)}."
         )
     return Factor(with_levels(factor, known.labels).codes, known.levels, ordered=known.ordered)
-
-
-def _numeric_like(label: str, value: Value) -> Value:
-    if isinstance(value, Factor | Logical):
-        raise PlmError(f"'{label}' was numeric in the fit, and is not in the new data.")
-    return value
 
 
 def _contrast_flags(terms: Terms, factors: Mapping[str, Factor]) -> list[list[bool]]:

@@ -43,6 +43,9 @@ class Call:
         if is_table(given.get("data")):
             frame = arguments["data"] = snapshot(to_pandas(given["data"]))
             columns = {*frame.columns, *frame.index.names}
+        elif given.get("data") is not None:
+            columns = set(given["data"].columns)
+            arguments["data"] = given["data"].copy()
         for name, value in given.items():
             if name == "formula":
                 arguments[name] = _parsed(value, columns)

@@ -51,7 +51,7 @@ class NewRows:
         rows = complete_rows(values, None, panel.index, None)
         rows = np.arange(len(panel.index)) if rows is None else rows
         values = {label: v.take(value, rows) for label, value in values.items()}
-        design = build_design(terms, values, len(rows), like=sample.design)
+        design = build_design(terms, values, len(rows), sample.design.levels)
         return NewRows(panel, is_panel, rows, design, total_offset(terms, values))
 
     def labelled(self, values: Floats) -> "pd.Series[float]":

@@ -1,6 +1,6 @@
 """The estimation sample: a formula's variables on the rows where none is missing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -25,6 +25,10 @@ from pyplm.panel.indexing import IndexSpec
 from pyplm.panel.operators import spacing_advice
 from pyplm.rlang import nodes as n
 from pyplm.rlang.deparse import deparse
+
+
+class NoRows(PlmError):
+    """Nothing is left to fit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,25 +137,28 @@ def build_sample(
     offsets: bool = False,
     unique: bool = True,
     also: Sequence[Expression] = (),
+    scopes: Callable[[PanelData, dict[str, Any]], Scope] = Scope,
+    coding: Callable[[Terms, dict[str, Value], int], Design] = build_design,
 ) -> Sample:
     """Evaluate a formula in the data, then keep the complete rows of the subset.
 
     Lags and means are therefore taken over the whole panel, as in R. An estimator says what it can
     take: `max_parts` of a formula, `offsets`, and repeated index pairs unless `unique`. A row is
-    also dropped where an expression in `also` is missing.
+    also dropped where an expression in `also` is missing. `scopes` and `coding` let a partition of
+    a larger panel use the whole panel's factor levels.
     """
     panel = PanelData.of(data, index)
     if unique:
         panel.index.require_unique()
     formula = Formula.of(formula, panel)
     response, parts = _checked_parts(formula, panel, max_parts, offsets)
-    scope = Scope(panel, formula.variables | {k: x for e in also for k, x in e.variables.items()})
+    scope = scopes(panel, formula.variables | {k: x for e in also for k, x in e.variables.items()})
     nodes = {deparse(response): response} | {
         k: x for part in parts for k, x in part.variables.items()
     }
     nodes |= {deparse(offset): offset_argument(offset) for offset in parts[0].offsets}
     nodes |= {deparse(expression.node): expression.node for expression in also}
-    chosen = _subset_mask(subset, panel)
+    chosen = _subset_mask(subset, panel, scopes)
     values = {label: _variable(scope, label, node, chosen) for label, node in nodes.items()}
     if weights is not None:
         values["(weights)"] = _in_data(weights, panel, "weights")
@@ -168,7 +175,7 @@ def build_sample(
         rows=rows,
         index=used,
         variables=values,
-        designs=tuple(build_design(part, values, len(used)) for part in parts),
+        designs=tuple(coding(part, values, len(used)) for part in parts),
         weights=None if weights is None else _checked_weights(values["(weights)"], used),
         offset=total_offset(parts[0], values),
         memory=scope.memory,
@@ -231,12 +238,14 @@ def _variable(scope: Scope, label: str, node: n.Node, chosen: Bools | None) -> V
     return value
 
 
-def _in_data(given: Any, panel: PanelData, what: str) -> Value:
+def _in_data(
+    given: Any, panel: PanelData, what: str, scopes: Callable[..., Scope] = Scope
+) -> Value:
     """An argument that is an expression in the data, or a vector on the caller's rows."""
     if isinstance(given, str):
         given = Expression.of(given, panel)
     if isinstance(given, Expression):
-        return Scope(panel, given.variables).variable(given.node)
+        return scopes(panel, given.variables).variable(given.node)
     if np.ndim(given) != 1:
         raise PlmError(
             f"{what} must be a string in R's syntax, or a vector with a value for each row."
@@ -244,14 +253,14 @@ def _in_data(given: Any, panel: PanelData, what: str) -> Value:
     return Scope(panel).outside(panel.outside_column(given, what).to_numpy(), what)
 
 
-def _subset_mask(subset: Any, panel: PanelData) -> Bools | None:
+def _subset_mask(subset: Any, panel: PanelData, scopes: Callable[..., Scope]) -> Bools | None:
     if subset is None:
         return None
-    value = _in_data(subset, panel, "subset")
+    value = _in_data(subset, panel, "subset", scopes)
     if not isinstance(value, Logical):
         raise PlmError('subset must be true or false for each row, as in subset="year > 1980".')
     if not (value.values == 1).any():
-        raise PlmError("subset is true in no row, so there are no observations to fit.")
+        raise NoRows("subset is true in no row, so there are no observations to fit.")
     return np.asarray(value.values == 1)
 
 
@@ -276,7 +285,7 @@ def complete_rows(
     if not keep.any():
         worst = max(gaps, key=gaps.__getitem__)
         advice = spacing_advice(index) if not len(index.duplicates) else ""
-        raise PlmError(
+        raise NoRows(
             f"There are no complete rows: '{worst}' is missing in {gaps[worst]} of {total}. "
             f"{advice}"
         )

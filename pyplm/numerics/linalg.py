@@ -51,7 +51,10 @@ def restrict(
     """The nearest estimate that satisfies R b = q, and its covariance."""
     shared = covariance @ matrix.T
     gain = shared @ invert(matrix @ shared, "The covariance of the restrictions")
-    return coefficients - gain @ (matrix @ coefficients - rhs), covariance - gain @ shared.T
+    reduced = covariance - gain @ shared.T
+    # A coefficient that the restrictions pin down is left with a variance of rounding error.
+    free = np.diag(reduced) > _NULL_PIVOT * np.diag(covariance)
+    return coefficients - gain @ (matrix @ coefficients - rhs), reduced * np.outer(free, free)
 
 
 def sum_of_squares(x: Floats) -> float:

@@ -55,10 +55,14 @@ class PanelDimensions(Printed):
         return {"id.names": self.Ti.index, "time.names": self.nt.index}
 
     def lines(self) -> list[str]:
-        n, periods, rows = self.nT.values()
-        if self.balanced:
-            return [f"Balanced Panel: n = {n}, T = {periods}, N = {rows}"]
-        return [f"Unbalanced Panel: n = {n}, T = {self.Ti.min()}-{self.Ti.max()}, N = {rows}"]
+        return [dimensions_line(self.nT, self.Ti.min(), self.Ti.max())]
+
+
+def dimensions_line(counts: dict[str, int], shortest: int, longest: int) -> str:
+    individuals, periods, rows = counts.values()
+    if rows == individuals * periods:
+        return f"Balanced Panel: n = {individuals}, T = {periods}, N = {rows}"
+    return f"Unbalanced Panel: n = {individuals}, T = {shortest}-{longest}, N = {rows}"
 
 
 def _index_of_pair(x: Any, y: Any, user: str, index: IndexSpec) -> PanelIndex:
@@ -70,7 +74,7 @@ def _index_of_pair(x: Any, y: Any, user: str, index: IndexSpec) -> PanelIndex:
 
 
 @checked
-def pdim(x: Any, y: Any = None, index: IndexSpec = None) -> PanelDimensions:
+def pdim(x: Any, y: Any = None, index: IndexSpec = None) -> Any:
     """The number of individuals, periods and rows of a table, a pseries or a model's sample.
 
     Two vectors are taken as the individual and the period of each row.
@@ -80,6 +84,8 @@ def pdim(x: Any, y: Any = None, index: IndexSpec = None) -> PanelDimensions:
     >>> pdim(data("EmplUK"))
     Unbalanced Panel: n = 140, T = 7-9, N = 1031
     """
+    if getattr(x, "__dict__", {}).get("extent") is not None:  # A model on a Dask frame.
+        return x.extent
     panel = _index_of_pair(x, y, "pdim()", index)
     panel.require_unique()
     return PanelDimensions.of(panel)

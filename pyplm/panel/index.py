@@ -44,13 +44,15 @@ class PanelIndex:
     """The individual, period and optional group of each row.
 
     The rows may be in any order. After `take(sort_order())`, as in every estimation sample, each
-    individual's rows are adjacent and in time order.
+    individual's rows are adjacent and in time order. `periods` holds all the periods of a larger
+    panel, when these rows are only some of its individuals.
     """
 
     id: Dimension
     time: Dimension
     group: Dimension | None = None
     time_step: float = 1
+    periods: Factor | None = None
 
     def __len__(self) -> int:
         return len(self.id.codes)
@@ -142,14 +144,26 @@ class PanelIndex:
                 f"{sizes.min()} to {sizes.max()} of {self.time.count} periods. See make_pbalanced."
             )
 
+    @property
+    def axis(self) -> Factor:
+        """The periods that decide what a lag is."""
+        return self.time.factor if self.periods is None else self.periods
+
+    @cached_property
+    def axis_places(self) -> Ints:
+        """Each period's place among the levels of `axis`."""
+        if self.periods is None:
+            return np.arange(self.time.count)
+        return self.periods.levels.get_indexer(self.time.factor.levels)
+
     @cached_property
     def ticks(self) -> Floats:
         """Each period's position on the time axis, in steps."""
-        return timeline.ticks(self.time.factor, self.time_step)
+        return timeline.ticks(self.axis, self.time_step)[self.axis_places]
 
     def warn_of_time_order(self) -> None:
         """Caution the user before relying on an order of periods that may be wrong."""
-        if doubt := timeline.order_doubt(self.time.factor, self.time.name):
+        if doubt := timeline.order_doubt(self.axis, self.time.name):
             warn(doubt)
 
     def lagged_rows(self, k: int) -> Ints:

@@ -183,7 +183,7 @@ def missing_index_message(factors: Mapping[str, Factor], rows: "pd.Index[Any]") 
     return None
 
 
-def _in_time_order(time: Factor) -> Factor:
+def in_time_order(time: Factor) -> Factor:
     """Periods that are numbers or dates go by value, however they are stored."""
     if time.origin == "values":
         return time
@@ -199,7 +199,7 @@ def panel_index(
     if message := missing_index_message(factors, rows):
         raise PlmError(message)
     individual, time, *group = (
-        Dimension.named(name, _in_time_order(factor) if place == 1 else factor)
+        Dimension.named(name, in_time_order(factor) if place == 1 else factor)
         for place, (name, factor) in enumerate(factors.items())
     )
     return PanelIndex(individual, time, group[0] if group else None, time_step)

@@ -10,6 +10,7 @@ from pyplm.arrays import Floats
 from pyplm.printing.numbers import format_numbers, zap_small
 
 WIDTH = 80
+QUARTILES = (0, 0.25, 0.5, 0.75, 1)
 
 
 def _width(text: str) -> int:
@@ -74,12 +75,16 @@ def vector_lines(names: Iterable[object], values: Iterable[float], digits: int =
 
 def six_numbers(values: Floats) -> dict[str, float]:
     """R's summary() of a numeric vector without missing values."""
-    low, first, median, third, high = np.quantile(values, [0, 0.25, 0.5, 0.75, 1]).tolist()
+    return six_numbers_from(np.quantile(values, QUARTILES).tolist(), float(values.mean()))
+
+
+def six_numbers_from(quartiles: Sequence[float], mean: float) -> dict[str, float]:
+    low, first, median, third, high = quartiles
     return {
         "Min.": low,
         "1st Qu.": first,
         "Median": median,
-        "Mean": float(values.mean()),
+        "Mean": mean,
         "3rd Qu.": third,
         "Max.": high,
     }

@@ -108,7 +108,7 @@ def significance_table(
 ) -> pd.DataFrame:
     """R's four columns. plm writes "t-value" and lmtest "t value", hence `joiner`."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        statistics = values / errors
+        statistics = np.where(errors > 0, values / errors, np.nan)
     letter = "z" if df is None else "t"
     return pd.DataFrame(
         np.column_stack([values, errors, statistics, two_sided(statistics, df)]),

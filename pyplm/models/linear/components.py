@@ -27,6 +27,11 @@ def effect_dimensions(index: PanelIndex, effect: str) -> dict[str, Dimension]:
     return {key: d for key, d in both.items() if effect in ("twoways", COMPONENT_NAMES[key])}
 
 
+def theta_of(load: Floats) -> Floats:
+    """The share of its mean that GLS takes from a group, where load = size x variance ratio."""
+    return 1 - (1 + load) ** -0.5
+
+
 def variance_lines(variances: dict[str, float]) -> list[str]:
     """The table of variances, standard deviations and shares. The keys label its rows."""
     values = np.array(list(variances.values()))
@@ -68,7 +73,7 @@ class ErrorComponents(Printed):
 
     def level_theta(self, key: str) -> Floats:
         """One component's theta for each of its levels, as if it were the only one."""
-        return 1 - (1 + self._load(key)) ** -0.5
+        return theta_of(self._load(key))
 
     def row_thetas(self) -> dict[str, Floats]:
         dimensions = self.dimensions

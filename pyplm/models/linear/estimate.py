@@ -1,6 +1,7 @@
 """From a sample and a specification to a fitted model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,15 +35,11 @@ def estimate(
     restrictions = 0
     if restrict_matrix is not None or restrict_rhs is not None:
         matrix, rhs = restriction(restrict_matrix, restrict_rhs, fit.names)
-        fit, restrictions = (
-            fit.restricted(matrix, rhs, _structural(sample, transformer, spec, fit)),
-            len(rhs),
-        )
+        fit = fit.restricted(matrix, rhs, _structural(sample, transformer, spec, fit))
+        restrictions = len(rhs)
     df = len(fit.residuals) - len(fit.names) + restrictions
     df -= _count_effects(transformer) if spec.model == "within" else 0
-    if df <= 0:
-        warn("The model has no residual degrees of freedom, so there are no standard errors.")
-    variance, errors = sum_of_squares(fit.residuals) / df if df > 0 else np.nan, fit.residuals
+    variance, errors = error_variance(fit, df), fit.residuals
     if (components := transformer.components) is not None:
         idiosyncratic, instrumented = components.variances["idios"], len(sample.designs) > 1
         if spec.effect == "twoways" and not sample.index.balanced:
@@ -75,7 +72,8 @@ def make_transformer(
             index, spec.effect, components=estimate_components(sample, spec.effect, spec.variance)
         )
     if spec.model == "fd":
-        return _differencer(sample)
+        index.warn_of_time_order()
+        return differencer(sample, step_to_keep(difference_steps(sample)))
     if weights is not None and spec.model == "within" and not absorbed:
         plain = Transformer(index, spec.effect)
         uniform = all(
@@ -86,32 +84,51 @@ def make_transformer(
     return Transformer(index, spec.effect, None if spec.model == "pooling" else weights, absorbed)
 
 
-def _differencer(sample: Sample) -> Transformer:
-    """Differences of adjacent rows, unless some span a gap and that fault is to be fixed.
+def difference_steps(sample: Sample) -> Floats:
+    """How much time each difference of adjacent rows spans."""
+    whole = sample.data.index
+    coded = code_doubt(whole.axis, whole.time.name)
+    ticks = whole.axis_places.astype(float) if coded else whole.ticks
+    times = ticks[whole.time.codes if sample.rows is None else whole.time.codes[sample.rows]]
+    later, earlier = Transformer(sample.index, "individual").pairs
+    return np.round(times[later] - times[earlier], 3)
+
+
+def step_to_keep(steps: Floats) -> float | None:
+    """The span of the differences to use, or None for all.
 
     A gap is a step longer than the shortest one that an individual takes, so data every fifth
     year or with coded months has none.
     """
-    index, whole = sample.index, sample.data.index
-    index.warn_of_time_order()
-    adjacent = Transformer(index, "individual")
-    coded = code_doubt(whole.time.factor, whole.time.name)
-    ticks = np.arange(whole.time.count, dtype=float) if coded else whole.ticks
-    times = ticks[whole.time.codes if sample.rows is None else whole.time.codes[sample.rows]]
-    later, earlier = adjacent.pairs
-    steps = np.round(times[later] - times[earlier], 3)
     if not len(steps) or steps.max() == steps.min() or Quirk.DIFFERENCE_ACROSS_GAPS.applies():
+        return None
+    return float(steps.min())
+
+
+def differencer(sample: Sample, step: float | None) -> Transformer:
+    adjacent = Transformer(sample.index, "individual")
+    if step is None:
         return adjacent
-    return Transformer(index, "individual", differenced=later[steps == steps.min()])
+    return replace(adjacent, differenced=adjacent.pairs[0][difference_steps(sample) == step])
+
+
+def count_twoway_effects(rank: int, individuals: int, periods: int) -> int:
+    if_connected = individuals + periods - 1
+    return if_connected if rank != if_connected and Quirk.DISCONNECTED_PANEL.applies() else rank
 
 
 def _count_effects(transformer: Transformer) -> int:
     rank, index = transformer.absorber.rank, transformer.index
     if transformer.effect == "twoways" and not transformer.absorbed:
-        if_connected = index.id.count + index.time.count - 1
-        if rank != if_connected and Quirk.DISCONNECTED_PANEL.applies():
-            return if_connected
+        return count_twoway_effects(rank, index.id.count, index.time.count)
     return rank
+
+
+def error_variance(fit: LinearFit, df: int) -> float:
+    if df > 0:
+        return sum_of_squares(fit.residuals) / df
+    warn("The model has no residual degrees of freedom, so there are no standard errors.")
+    return np.nan
 
 
 def _structural(
@@ -123,26 +140,34 @@ def _structural(
     return weighted(matrix, transformer.row_weights(sample.weights, spec.model))
 
 
-def restriction(matrix: Any, rhs: Any, names: Sequence[str]) -> tuple[Floats, Floats]:
-    """R and q of R b = q, checked. A frame's columns are matched to the coefficients by name."""
+def restriction(
+    matrix: Any,
+    rhs: Any,
+    names: Sequence[str],
+    called: tuple[str, str] = ("restrict_matrix", "restrict_rhs"),
+) -> tuple[Floats, Floats]:
+    """R and q of R b = q, checked. A frame's columns are matched to the coefficients by name.
+
+    `called` are the names of the two arguments, for messages.
+    """
     if matrix is None:
-        raise PlmError("restrict_rhs needs restrict_matrix.")
+        raise PlmError(f"{called[1]} needs {called[0]}.")
     if isinstance(matrix, pd.DataFrame) and not isinstance(matrix.columns, pd.RangeIndex):
         if unknown := [name for name in matrix.columns if name not in names]:
             raise PlmError(
-                f"restrict_matrix names {quoted(unknown)}, which the model does not estimate."
+                f"{called[0]} names {quoted(unknown)}, which the model does not estimate."
             )
         matrix = matrix.reindex(columns=list(names), fill_value=0)
     try:
         left = np.atleast_2d(np.asarray(matrix, float))
         right = np.zeros(len(left)) if rhs is None else np.asarray(rhs, float).ravel()
     except (TypeError, ValueError):
-        raise PlmError("restrict_matrix and restrict_rhs must hold numbers.") from None
+        raise PlmError(f"{called[0]} and {called[1]} must hold numbers.") from None
     if left.shape != (len(right), len(names)) or not np.isfinite([*left.ravel(), *right]).all():
         raise PlmError(
-            f"restrict_matrix needs a row of finite numbers for each value of restrict_rhs, and a "
+            f"{called[0]} needs a row of finite numbers for each value of {called[1]}, and a "
             f"column for each of the {len(names)} coefficients {quoted(names)}. It is {left.shape}."
         )
     if np.linalg.matrix_rank(left) < len(left):
-        raise PlmError("The rows of restrict_matrix are not independent. Drop the redundant ones.")
+        raise PlmError(f"The rows of {called[0]} are not independent. Drop the redundant ones.")
     return left, right

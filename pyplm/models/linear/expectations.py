@@ -83,16 +83,18 @@ def expectation(
         traces, z = {key: traces[key] - mean[key] for key in traces}, z - z.mean(axis=0)
     pz = estimator(z)
     az = pz if estimator is form.project else form.project(z)
-    h = least_squares(pz, np.zeros(len(z))).unscaled
+    dimensions = effect_dimensions(transformer.index, transformer.effect)
+    summed = {key: (d.sums(pz), d.sums(az)) for key, d in dimensions.items()}
+    return multipliers(traces, pz, az, summed)
+
+
+def multipliers(
+    traces: dict[str, float], pz: Floats, az: Floats, summed: dict[str, tuple[Floats, Floats]]
+) -> list[float]:
+    """The formula above. `summed` holds D'PZ and D'AZ for each effect, whose pattern is O = DD'."""
+    h = least_squares(pz, np.zeros(len(pz))).unscaled
     spread = h @ (az.T @ az) @ h
-    sums: dict[str, Projection] = {"idios": lambda x: x}
-    sums |= {
-        key: d.sums for key, d in effect_dimensions(transformer.index, transformer.effect).items()
-    }
-    row = []
-    for key, total in sums.items():
-        summed = total(pz)
-        row.append(
-            traces[key] - 2 * np.vdot(h, summed.T @ total(az)) + np.vdot(spread, summed.T @ summed)
-        )
-    return row
+    return [
+        float(traces[key] - 2 * np.vdot(h, p.T @ a) + np.vdot(spread, p.T @ p))
+        for key, (p, a) in ({"idios": (pz, az)} | summed).items()
+    ]

@@ -8,10 +8,12 @@ from pyplm.arrays import Floats, per_row
 from pyplm.errors import PlmError, quoted, warn
 from pyplm.formula.design import select_columns
 from pyplm.models.linear.instruments import instrument_matrix
-from pyplm.models.linear.transform import Transformer
+from pyplm.models.linear.transform import Columns, Transformer
 from pyplm.models.sample import Sample
 from pyplm.numerics.least_squares import least_squares, two_stage
 from pyplm.numerics.linalg import restrict
+
+NO_DIFFERENCES = "No individual has two consecutive rows, so there are no differences to fit."
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +57,22 @@ def regress(
         # Repeating each mean on its rows is the same as weighting it by their number.
         model, weights = "between", transformer.groups.totals(sample.weights)
     columns = transformer.columns(sample.design, model)
-    x, y = (
-        weighted(columns.matrix, weights),
-        weighted(transformer(sample.y_less_offset, model), weights),
-    )
+    y = transformer(sample.y_less_offset, model)
     if not len(y):
-        raise PlmError(
-            "No individual has two consecutive rows, so there are no differences to fit."
-        )
-    if len(sample.designs) == 1:
+        raise PlmError(NO_DIFFERENCES)
+    instruments = None
+    if len(sample.designs) > 1:
+        instruments = weighted(instrument_matrix(sample, transformer, model, inst_method), weights)
+    columns = replace(columns, matrix=weighted(columns.matrix, weights))
+    return solve(columns, weighted(y, weights), instruments, model)
+
+
+def solve(columns: Columns, y: Floats, instruments: Floats | None, model: str) -> LinearFit:
+    """Least squares or 2SLS. Any rows that have the data's cross-products give its estimates."""
+    x = columns.matrix
+    if instruments is None:
         solution = least_squares(x, y)
     else:
-        instruments = weighted(instrument_matrix(sample, transformer, model, inst_method), weights)
         estimable = least_squares(x, y).kept
         solution, x = two_stage(x, y, instruments)
         if solution.kept.sum() < estimable.sum():

@@ -12,7 +12,6 @@ from pyplm.models.base import Model
 from pyplm.models.linear.specification import Specification
 from pyplm.models.summary import Summary
 from pyplm.numerics.linalg import sum_of_squares
-from pyplm.panel.describe import PanelDimensions
 from pyplm.printing.display import Printed
 from pyplm.printing.numbers import format_p_values, signif
 from pyplm.printing.tables import residual_lines, vector_lines
@@ -54,7 +53,7 @@ class PlmSummary(Summary[Model]):
 
     specification: Specification
     instrumented: bool
-    dimensions: PanelDimensions
+    dimensions: Printed
     components: Printed | None
     variation: Variation
     rss: float

@@ -27,6 +27,15 @@ class Columns:
     names: tuple[str, ...]
     constant: tuple[str, ...] = ()
 
+    def without_constant(self, ranges: Floats, sizes: Floats) -> "Columns":
+        """`ranges` are the columns' own, and `sizes` their largest before the transformation."""
+        names = np.array(self.names, object)
+        if not np.isfinite(sizes).all():
+            raise PlmError(f"'{names[~np.isfinite(sizes)][0]}' is too large to compute.")
+        varies = (ranges > CONSTANT * sizes) | (names == INTERCEPT)
+        matrix = select_columns(self.matrix, np.flatnonzero(varies))
+        return Columns(matrix, tuple(names[varies]), tuple(names[~varies]))
+
 
 @dataclass(frozen=True, eq=False)
 class Transformer:
@@ -98,14 +107,12 @@ class Transformer:
         matrix = self(raw, model)
         if model == "fd" and design.terms.intercept:
             matrix[:, 0] = 1
+        columns = Columns(matrix, names)
         if not drop_constant or not len(matrix):
-            return Columns(matrix, names)
-        size = np.maximum(raw.max(axis=0), -raw.min(axis=0))
-        if not np.isfinite(size).all():
-            raise PlmError(f"'{names[int(np.argmin(np.isfinite(size)))]}' is too large to compute.")
-        varies = (np.ptp(matrix, axis=0) > CONSTANT * size) | (np.array(names, object) == INTERCEPT)
-        kept, constant = (
-            tuple(n for n, v in zip(names, varies, strict=True) if v == side)
-            for side in (True, False)
-        )
-        return Columns(select_columns(matrix, np.flatnonzero(varies)), kept, constant)
+            return columns
+        return columns.without_constant(np.ptp(matrix, axis=0), largest_sizes(raw))
+
+
+def largest_sizes(x: Floats) -> Floats:
+    """The largest absolute value in each column."""
+    return np.asarray(np.maximum(x.max(axis=0), -x.min(axis=0)))

@@ -8,7 +8,7 @@ from pyplm.arrays import Floats
 from pyplm.errors import PlmError, warn
 from pyplm.formula.design import INTERCEPT
 from pyplm.models.linear.components import COMPONENT_NAMES, ErrorComponents, effect_dimensions
-from pyplm.models.linear.expectations import Form, expectation, quadratic_forms
+from pyplm.models.linear.expectations import expectation, quadratic_forms
 from pyplm.models.linear.fixed_effects import effect_levels
 from pyplm.models.linear.regress import LinearFit, regress
 from pyplm.models.linear.specification import VarianceMethod
@@ -87,20 +87,29 @@ def _moments(sample: Sample, transformer: Transformer, how: VarianceMethod) -> d
             z = sample.design.columns(fit.names)
             expected.append(expectation(form, estimator, z, transformer, centred=model == "within"))
         else:
-            expected.append(_simple_expectation(key, form, fit, corrections, len(sample.index)))
+            expected.append(
+                simple_expectation(key, form.traces, fit, corrections, len(sample.index))
+            )
+    return solve_moments(list(forms), observed, expected)
+
+
+def solve_moments(
+    keys: list[str], observed: list[float], expected: list[list[float]]
+) -> dict[str, float]:
+    """The variances under which each quadratic form equals its expectation."""
     system = np.array(expected, float)
     if np.diag(system).min() < 1e-6:
-        key = list(forms)[int(np.diag(system).argmin())]
+        key = keys[int(np.diag(system).argmin())]
         raise PlmError(
             f"The {COMPONENT_NAMES[key]} variance cannot be estimated: its preliminary regression "
             "has as many coefficients as observations. With few individuals or periods, try "
             'random_method="walhus" or "amemiya".'
         )
-    return dict(zip(forms, np.linalg.solve(system, observed).tolist(), strict=True))
+    return dict(zip(keys, np.linalg.solve(system, observed).tolist(), strict=True))
 
 
-def _simple_expectation(
-    key: str, form: Form, fit: LinearFit, corrections: tuple[int, int], rows: int
+def simple_expectation(
+    key: str, traces: dict[str, float], fit: LinearFit, corrections: tuple[int, int], rows: int
 ) -> list[float]:
     """The textbook divisors: 0 counts rows, 1 allows for the effects, 2 for the slopes too."""
     slopes = sum(name != INTERCEPT for name in fit.names)
@@ -108,11 +117,11 @@ def _simple_expectation(
         collinear = sum(fit.aliased.values())
         if corrections[0] == 3 and collinear and Quirk.COLLINEAR_WITHIN_DF.applies():
             slopes += collinear
-        divisor = (rows, form.traces[key], form.traces[key] - slopes)[min(corrections[0], 2)]
-        return [divisor * (other == key) for other in form.traces]
-    levels = form.traces["idios"]
+        divisor = (rows, traces[key], traces[key] - slopes)[min(corrections[0], 2)]
+        return [divisor * (other == key) for other in traces]
+    levels = traces["idios"]
     df = levels - (slopes + 1) * (corrections[1] == 2)
-    return [df * {"idios": 1, key: rows / levels}.get(other, 0) for other in form.traces]
+    return [df * {"idios": 1, key: rows / levels}.get(other, 0) for other in traces]
 
 
 def _between_fit(sample: Sample, transformer: Transformer, key: str, model: str) -> LinearFit:
