@@ -5,11 +5,18 @@ import pandas as pd
 
 from pyplm.arguments import checked, match_arg
 from pyplm.arrays import Floats, Ints
-from pyplm.covariance.kernel import TYPES, inflated_residuals, small_sample_factor
-from pyplm.covariance.robust import clustered_by, finished, regression_of
+from pyplm.covariance.kernel import (
+    TYPES,
+    clustered_by,
+    inflated_residuals,
+    sandwich,
+    small_sample_factor,
+)
+from pyplm.covariance.scores import DIMENSIONS, regression_of
 from pyplm.models.base import Model
 from pyplm.numerics.groups import Groups
 from pyplm.quirks import Quirk
+from pyplm.results.estimates import labelled_covariance
 
 _BLOCK_CELLS = 4_000_000
 
@@ -30,7 +37,7 @@ def vcovBK(
     [0.0176, 0.0246]
     """
     regression, type = regression_of(x), match_arg(type, TYPES, "type")
-    cluster = match_arg(cluster, ["group", "time"], "cluster")
+    cluster = match_arg(cluster, DIMENSIONS, "cluster")
     index = clustered_by(regression.index, cluster)
     clusters, places = index.time, Groups(index.id.codes, index.id.count)
     theirs = _places_by_appearance(clusters, places)
@@ -43,9 +50,9 @@ def vcovBK(
         )
     else:
         meat = _meat(regressors, residuals, clusters, places)
-    return finished(
-        regression, meat * small_sample_factor(type, regressors.shape, clusters.count), cluster
-    )
+    meat *= small_sample_factor(type, regressors.shape, clusters.count)
+    count = clustered_by(regression.sample.index, cluster).time.count
+    return labelled_covariance(sandwich(regression.bread, meat), regression.names, cluster, count)
 
 
 def _places_by_appearance(clusters: Groups, places: Groups) -> Ints | None:

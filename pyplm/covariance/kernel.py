@@ -5,14 +5,14 @@ clustering dimension, the lag between clusters, and which products of residuals 
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+import pandas as pd
 
 from pyplm.arguments import match_arg
-from pyplm.arrays import Floats, take_rows
+from pyplm.arrays import Floats, Ints, take_rows
 from pyplm.errors import PlmError
-from pyplm.models.base import Regression
 from pyplm.numerics.groups import Groups
 from pyplm.panel.index import PanelIndex
 
@@ -38,7 +38,20 @@ def small_sample_factor(type: str, shape: tuple[int, ...], clusters: int) -> flo
     return clusters / (clusters - 1) * (rows - 1) / (rows - coefficients)
 
 
-def inflated_residuals(regression: Regression, type: str) -> Floats:
+class Fitted(Protocol):
+    """A model's Regression, or one partition's share of it."""
+
+    @property
+    def regressors(self) -> Floats: ...
+    @property
+    def residuals(self) -> Floats: ...
+    @property
+    def bread(self) -> Floats: ...
+    @property
+    def index(self) -> PanelIndex: ...
+
+
+def inflated_residuals(regression: Fitted, type: str) -> Floats:
     """Residuals divided by a power of 1 - leverage: 1/2, 1, or Cribari-Neto's."""
     if match_arg(type, TYPES, "type") not in ("HC2", "HC3", "HC4"):
         return regression.residuals
@@ -55,28 +68,39 @@ def inflated_residuals(regression: Regression, type: str) -> Floats:
 
 def cluster_meat(x: Floats, residuals: Floats, clusters: Groups) -> Floats:
     """The sum over clusters of the outer product of their summed scores."""
-    sums = clusters.sums(x, residuals)
-    return sums.T @ sums
+    return lagged_products(clusters.sums(x, residuals), 0)
+
+
+def lagged_products(sums: Floats, lag: int) -> Floats:
+    """The sum of s[t - lag] s[t]' over the rows s of the clusters' summed scores."""
+    return sums[: len(sums) - lag].T @ sums[lag:]
+
+
+def clustered_by(index: PanelIndex, cluster: str) -> PanelIndex:
+    """An index whose periods are the clusters. plm's "group" means the individual."""
+    return index if cluster == "time" else index.transposed()
 
 
 class Blocks:
     """The meat between clusters that lie some lag apart. The clusters are `index`'s periods."""
 
     def __init__(
-        self, x: Floats, residuals: Floats, index: PanelIndex, inner: str | Callable[..., Any]
+        self,
+        x: Floats,
+        residuals: Floats,
+        index: PanelIndex,
+        inner: str | Callable[..., Any],
+        ranks: Ints | None = None,
     ) -> None:
+        """`ranks` are the clusters' places in a larger panel, if these rows are a part of one."""
+        self.ranks = np.arange(index.time.count) if ranks is None else ranks
         self.x, self.residuals, self.index, self.inner = x, residuals, index, inner
         self.sums = index.time.sums(x, residuals) if inner == "cluster" else None
 
     def at(self, lag: int) -> Floats:
         """The sum of X[t - lag]' E(e[t - lag], e[t]) X[t] over clusters t."""
-        if lag >= self.index.time.count:
-            raise PlmError(
-                f"A lag of {lag} needs more than the {self.index.time.count} values of "
-                f"'{self.index.time.name}'."
-            )
         if self.sums is not None:
-            return self.sums[: len(self.sums) - lag].T @ self.sums[lag:]
+            return lagged_products(self.sums, lag)
         return self._by_function(self.inner, lag) if callable(self.inner) else self._diagonal(lag)
 
     def _diagonal(self, lag: int) -> Floats:
@@ -84,7 +108,10 @@ class Blocks:
         x = earlier_x = self.x
         products, clusters = self.residuals**2, self.index.time.codes
         if lag:
-            partners = self.index.rows_in_periods(np.arange(self.index.time.count) - lag)
+            self.index.require_unique()
+            partners = self.index.rows_in_periods(
+                pd.Index(self.ranks).get_indexer(pd.Index(self.ranks - lag))
+            )
             later = np.flatnonzero(partners >= 0)
             x, earlier_x = take_rows(self.x, later), take_rows(self.x, partners[later])
             products, clusters = (

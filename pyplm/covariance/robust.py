@@ -1,7 +1,7 @@
 """White, Arellano, Newey-West, Driscoll-Kraay and multi-way clustered covariances."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container
 from functools import reduce
 from typing import Any
 
@@ -9,64 +9,21 @@ import numpy as np
 import pandas as pd
 
 from pyplm.arguments import as_list, checked, match_arg, whole_number
-from pyplm.arrays import Floats
 from pyplm.covariance.kernel import (
-    INNERS,
     TYPES,
-    Blocks,
     cluster_meat,
+    clustered_by,
     inflated_residuals,
     sandwich,
     small_sample_factor,
 )
+from pyplm.covariance.scores import DIMENSIONS, regression_of, scores_of
 from pyplm.errors import PlmError
-from pyplm.models.base import Model, Regression
+from pyplm.models.base import Model, PanelModel, Regression
 from pyplm.numerics.groups import Groups
-from pyplm.panel.index import PanelIndex
 from pyplm.results.estimates import labelled_covariance
 
-_DIMENSIONS = ("group", "time")
 _METHODS = {"arellano": "cluster", "white1": "white", "white2": "diagavg"}
-
-
-def regression_of(x: object) -> Regression:
-    if not isinstance(x, Model):
-        raise PlmError(f"A robust covariance needs a fitted model, not a {type(x).__name__}.")
-    return x.regression()
-
-
-def clustered_by(index: PanelIndex, cluster: str) -> PanelIndex:
-    """An index whose periods are the clusters. plm's "group" means the individual."""
-    return index if cluster == "time" else index.transposed()
-
-
-def finished(regression: Regression, meat: Floats, cluster: str) -> pd.DataFrame:
-    """The labelled covariance for a meat that is clustered by "group" or "time"."""
-    clusters = clustered_by(regression.sample.index, cluster).time.count
-    return labelled_covariance(
-        sandwich(regression.bread, meat), regression.names, cluster, clusters
-    )
-
-
-def _meat(
-    regression: Regression,
-    type: str,
-    cluster: str,
-    inner: Any,
-    lags: Mapping[int, float],
-    both_ways: bool = True,
-) -> Floats:
-    """The weighted sum of the blocks at some lags and, if `both_ways`, at the same leads."""
-    type = match_arg(type, TYPES, "type")
-    inner = inner if callable(inner) else match_arg(inner, INNERS, "inner")
-    index, x = clustered_by(regression.index, cluster), regression.regressors
-    blocks = Blocks(x, inflated_residuals(regression, type), index, inner)
-    meat = np.zeros((x.shape[1],) * 2)
-    for lag, weight in lags.items():
-        block = blocks.at(lag)
-        meat += weight * (block + block.T if lag and both_ways else block)
-    clusters = len(x) if inner in ("white", "diagavg") else index.time.count
-    return meat * small_sample_factor(type, x.shape, clusters)
 
 
 @checked
@@ -91,11 +48,8 @@ def vcovG(
     >>> vcovG(m).equals(vcovHC(m))
     True
     """
-    regression, cluster = regression_of(x), match_arg(cluster, _DIMENSIONS, "cluster")
     lags = {whole_number(l, "l", 0): 1.0}
-    return finished(
-        regression, _meat(regression, type, cluster, inner, lags, both_ways=False), cluster
-    )
+    return scores_of(x).covariance(type, cluster, inner, lags, both_ways=False)
 
 
 @checked
@@ -123,26 +77,26 @@ def vcovHC(
     if (own := getattr(x, "vcovHC", None)) is not None and isinstance(x, Model):
         covariance: pd.DataFrame = own(method=method, type=type, cluster=cluster)
         return covariance
-    regression, inner = regression_of(x), _METHODS[match_arg(method, _METHODS, "method")]
-    names = as_list(cluster)
+    inner, names = _METHODS[match_arg(method, _METHODS, "method")], as_list(cluster)
     if not names or not all(isinstance(name, str) for name in names):
         raise PlmError('cluster is "group", "time", the name of a column, or a list of these.')
-    if len(names) == 1 and (dimension := _dimension_named(names[0], regression)):
-        return finished(regression, _meat(regression, type, dimension, inner, {0: 1.0}), dimension)
+    columns: Container[str] = x.sample.data if isinstance(x, PanelModel) else ()
+    if len(names) == 1 and (dimension := _dimension_named(names[0], columns)):
+        return scores_of(x).covariance(type, dimension, inner, {0: 1.0})
     if inner != "cluster":
         raise PlmError('Clustering by columns needs method="arellano".')
-    return _multiway(regression, match_arg(type, TYPES, "type"), names)
+    return _multiway(regression_of(x), match_arg(type, TYPES, "type"), names)
 
 
-def _dimension_named(name: str, regression: Regression) -> str | None:
+def _dimension_named(name: str, columns: Container[str]) -> str | None:
     """One of "group" and "time", which may be abbreviated unless a column has that name."""
-    if name in _DIMENSIONS or name not in regression.sample.data:
-        return next((full for full in _DIMENSIONS if name and full.startswith(name)), None)
+    if name in DIMENSIONS or name not in columns:
+        return next((full for full in DIMENSIONS if name and full.startswith(name)), None)
     return None
 
 
 def _clusters(name: str, regression: Regression) -> Groups:
-    if dimension := _dimension_named(name, regression):
+    if dimension := _dimension_named(name, regression.sample.data):
         return clustered_by(regression.index, dimension).time
     groups = regression.sample.groups(name, "cluster")
     groups = groups if regression.rows is None else Groups.of(groups.codes[regression.rows])
@@ -207,9 +161,8 @@ def vcovSCC(
     >>> coeftest(m, vcov=vcovSCC)["Std. Error"].round(4).tolist()
     [0.0575, 0.0588, 0.0828, 0.0015]
     """
-    regression, cluster = regression_of(x), match_arg(cluster, _DIMENSIONS, "cluster")
-    lags = lag_weights(maxlag, wj, int(regression.sample.index.id.sizes.max()))
-    return finished(regression, _meat(regression, type, cluster, inner, lags), cluster)
+    scores = scores_of(x)
+    return scores.covariance(type, cluster, inner, lag_weights(maxlag, wj, scores.longest))
 
 
 @checked
@@ -242,8 +195,10 @@ def vcovDC(x: Model, type: str = "HC0") -> pd.DataFrame:
     >>> coeftest(m, vcov=vcovDC)["Std. Error"].round(4).tolist()
     [0.0688, 0.072, 0.0949, 0.0027]
     """
-    covariance = _multiway(regression_of(x), match_arg(type, TYPES, "type"), list(_DIMENSIONS))
-    covariance.attrs["clusters"] = (
-        None  # plm's robust F test keeps the residual degrees of freedom.
+    scores = scores_of(x)
+    by_individual, by_period, white = (
+        scores.covariance(type, cluster, inner, {0: 1.0}).to_numpy()
+        for cluster, inner in (("group", "cluster"), ("time", "cluster"), ("group", "white"))
     )
-    return covariance
+    # With no count of clusters, a robust F test keeps the residual degrees of freedom, as in plm.
+    return labelled_covariance(by_individual + by_period - white, scores.names, "group-time")

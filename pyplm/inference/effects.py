@@ -7,7 +7,13 @@ from pyplm.arguments import checked, match_arg
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError
 from pyplm.inference.coefficients import require_model
-from pyplm.inference.subjects import formula_or_model, is_formula, plm_for, refuse_fitting_arguments
+from pyplm.inference.subjects import (
+    fitted_from,
+    formula_or_model,
+    is_formula,
+    plm_for,
+    refuse_fitting_arguments,
+)
 from pyplm.models.base import Model
 from pyplm.models.linear.regress import regress
 from pyplm.models.linear.transform import Transformer
@@ -40,7 +46,7 @@ def pFtest(x: Any, z: Any = None, data: Any = None, **arguments: Any) -> HTest:
     """
     if is_formula(x):
         arguments.pop("model", None)
-        x = plm_for("pFtest()", x, z if data is None else data, "within", arguments)
+        x = fitted_from("pFtest()", x, z if data is None else data, "within", arguments)
         z = x.update(model="pooling", absorb=None)
     else:
         refuse_fitting_arguments("pFtest()", data, arguments)

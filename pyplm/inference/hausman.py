@@ -7,8 +7,9 @@ from pyplm.arguments import as_list, checked, match_arg
 from pyplm.errors import PlmError
 from pyplm.formula.design import INTERCEPT
 from pyplm.inference.coefficients import require_model
-from pyplm.inference.subjects import is_formula, plm_for, refuse_fitting_arguments
+from pyplm.inference.subjects import fitted_from, is_formula, refuse_fitting_arguments
 from pyplm.models.base import Model, vcov_name
+from pyplm.models.distributed.result import DistributedModel
 from pyplm.models.linear.auxiliary import pooled_regression
 from pyplm.models.linear.result import PlmModel
 from pyplm.numerics.linalg import quadratic_form
@@ -60,7 +61,7 @@ def phtest(
         for_random = {
             k: arguments.pop(k) for k in list(arguments) if k.startswith(("random_", "inst_"))
         }
-        x = plm_for(
+        x = fitted_from(
             "phtest()",
             x,
             data,
@@ -107,6 +108,8 @@ def _by_contrast(first: Model, second: Model) -> dict[str, Any]:
 
 
 def _by_regression(within: Model, random: Model, vcov: Any) -> dict[str, Any]:
+    if isinstance(within, DistributedModel):
+        raise PlmError('method="aux" is not available for a Dask frame.')
     if not (isinstance(within, PlmModel) and isinstance(random, PlmModel)) or _kinds(
         within, random
     ) != ["within", "random"]:

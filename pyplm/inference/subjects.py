@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 from pyplm.arguments import bind
 from pyplm.errors import PlmError, quoted
 from pyplm.formula.formula import Formula
+from pyplm.models.distributed.result import DistributedModel
 from pyplm.models.linear.plm import plm
 from pyplm.models.linear.result import PlmModel
 
@@ -38,14 +39,23 @@ def refuse_fitting_arguments(user: str, data: Any, arguments: dict[str, Any]) ->
         raise PlmError(f"{user} of a fitted model has no argument {quoted(names)}.")
 
 
+def fitted_from(
+    user: str, formula: Any, data: Any, default_model: str, arguments: dict[str, Any]
+) -> Any:
+    """The model that a formula and `plm`'s arguments describe, in memory or on a Dask frame."""
+    if data is None:
+        raise PlmError(f"{user} of a formula needs data.")
+    return plm(formula, data, **({"model": default_model} | arguments))
+
+
 def plm_for(
     user: str, x: Any, data: Any, default_model: str, arguments: dict[str, Any]
 ) -> PlmModel:
     """The plm model that is given, or the one that a formula and `plm`'s arguments describe."""
     if is_formula(x):
-        if data is None:
-            raise PlmError(f"{user} of a formula needs data.")
-        return plm(x, data, **({"model": default_model} | arguments))
+        x, data, arguments = fitted_from(user, x, data, default_model, arguments), None, {}
+    if isinstance(x, DistributedModel):
+        raise PlmError(f"{user} is not available for a Dask frame.")
     if not isinstance(x, PlmModel):
         raise PlmError(
             f"{user} needs a formula or a model fitted by plm(), not a {type(x).__name__}."

@@ -6,14 +6,14 @@ from pyplm.arguments import as_list, checked, match_arg
 from pyplm.errors import PlmError, quoted, warn
 from pyplm.formula.formula import Expression, Formula
 from pyplm.models.call import estimator, is_refit
+from pyplm.models.distributed.estimate import estimate_on_dask
 from pyplm.models.linear.components import ErrorComponents
 from pyplm.models.linear.estimate import estimate
-from pyplm.models.linear.result import PlmModel
 from pyplm.models.linear.specification import EFFECTS, Specification, VarianceMethod
 from pyplm.models.linear.variance import estimate_components
 from pyplm.models.sample import build_sample, grouping_variables
 from pyplm.panel.data import PanelData
-from pyplm.panel.indexing import IndexSpec
+from pyplm.panel.indexing import IndexSpec, is_table
 
 
 @estimator
@@ -33,7 +33,7 @@ def plm(
     restrict_rhs: Any = None,
     index: IndexSpec = None,
     absorb: Any = None,
-) -> PlmModel:
+) -> Any:
     """Fit a linear panel model, y[it] = x[it]'b + mu[i] + lambda[t] + e[it].
 
     Parameters
@@ -41,7 +41,7 @@ def plm(
     formula : str
         In R's syntax. A second part after ``|`` lists the instruments, and a third those that
         are exogenous only in their within variation.
-    data : DataFrame, pdata_frame, polars or Arrow table
+    data : DataFrame, pdata_frame, polars or Arrow table, or Dask frame
     subset, weights : str or vector, optional
         An R expression in the data, or a value for each of the caller's rows.
     na_action : {"na.omit", "na.fail"}, optional
@@ -82,6 +82,11 @@ def plm(
     }
     idle = [name for name, value in random_options.items() if value is not None]
     _warn_of_idle_options(idle, spec, formula)
+    if data is not None and not is_table(data):
+        others = {"weights": weights, "absorb": absorb, "restrict_matrix": restrict_matrix}
+        return estimate_on_dask(
+            formula, data, spec, index, subset, na_action, restrict_rhs=restrict_rhs, **others
+        )
     panel = PanelData.of(data, index)
     texts = [] if absorb is None else as_list(absorb)
     if not all(isinstance(text, str) for text in texts):
