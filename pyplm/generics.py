@@ -8,6 +8,7 @@ from pyplm.arguments import as_list, bind, whole_number
 from pyplm.errors import PlmError
 from pyplm.formula.formula import Formula
 from pyplm.models.base import Model
+from pyplm.models.linear.views import ModelFrame
 from pyplm.models.summary import Summary
 from pyplm.panel.variation import series_summary
 from pyplm.results.loglik import LogLik
@@ -238,14 +239,16 @@ def pmodel_response(object: Any, *args: Any, **kwargs: Any) -> Any:
     return _ask(object, "pmodel_response", "pmodel_response", *args, **kwargs)
 
 
-def model_frame(object: Any) -> Any:
-    """The variables of a model's formula, on the rows that it uses.
+def model_frame(object: Any, formula: Any = None) -> Any:
+    """The variables of a model's formula, on the rows that it uses; or of a table and a formula.
 
     Examples
     --------
     >>> list(model_frame(plm("log(inv) ~ lag(value)", data("Grunfeld"))))
     ['log(inv)', 'lag(value)']
     """
+    if formula is not None:
+        return ModelFrame.of(object, formula)
     return _ask(object, "model", "model_frame")
 
 

@@ -20,10 +20,15 @@ from pyplm.covariance.kernel import (
 from pyplm.covariance.scores import DIMENSIONS, regression_of, scores_of
 from pyplm.errors import PlmError
 from pyplm.models.base import Model, PanelModel, Regression
+from pyplm.models.lm import LmModel
 from pyplm.numerics.groups import Groups
 from pyplm.results.estimates import labelled_covariance
 
 _METHODS = {"arellano": "cluster", "white1": "white", "white2": "diagavg"}
+
+
+class _Default(str):
+    """A default that can be told from the same word typed by the caller."""
 
 
 @checked
@@ -54,7 +59,10 @@ def vcovG(
 
 @checked
 def vcovHC(
-    x: Model, method: str = "arellano", type: str = "HC0", cluster: Any = "group"
+    x: Model,
+    method: str = _Default("arellano"),
+    type: str = _Default("HC0"),
+    cluster: Any = _Default("group"),
 ) -> pd.DataFrame:
     """Clustered or heteroskedasticity-consistent covariance, (X'X)^-1 sum X_g'e_g e_g'X_g (X'X)^-1.
 
@@ -68,6 +76,8 @@ def vcovHC(
         "group" is the individual. Any column or interaction "a:b" clusters by it, and a list
         clusters several ways (Cameron, Gelbach and Miller 2011).
 
+    For an `lm` fit the defaults are those of R's sandwich package: "white1" and "HC3".
+
     Examples
     --------
     >>> m = plm("inv ~ value + capital", data("Grunfeld"))
@@ -77,6 +87,11 @@ def vcovHC(
     if (own := getattr(x, "vcovHC", None)) is not None and isinstance(x, Model):
         covariance: pd.DataFrame = own(method=method, type=type, cluster=cluster)
         return covariance
+    if isinstance(x, LmModel) and isinstance(method, _Default) and isinstance(cluster, _Default):
+        white = scores_of(x).covariance(
+            "HC3" if isinstance(type, _Default) else type, "time", "white", {0: 1.0}
+        )
+        return labelled_covariance(white.to_numpy(), x.estimates.names)
     inner, names = _METHODS[match_arg(method, _METHODS, "method")], as_list(cluster)
     if not names or not all(isinstance(name, str) for name in names):
         raise PlmError('cluster is "group", "time", the name of a column, or a list of these.')

@@ -51,6 +51,10 @@ class Scores:
         type, cluster = match_arg(type, TYPES, "type"), match_arg(cluster, DIMENSIONS, "cluster")
         inner = inner if callable(inner) else match_arg(inner, INNERS, "inner")
         side = DIMENSIONS.index(cluster)
+        if self.clusters[side] == 1 and inner == "cluster":
+            raise PlmError(
+                f'cluster="{cluster}" makes all the rows one cluster. Cluster otherwise.'
+            )
         if max(lags) >= self.clusters[side]:
             raise PlmError(
                 f"A lag of {max(lags)} needs more than the model's {self.clusters[side]} clusters."

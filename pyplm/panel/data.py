@@ -42,6 +42,13 @@ class PanelData:
             return PanelData(frame, panel, rows)
         return PanelData(frame, panel.take(order), order if rows is None else rows[order])
 
+    @staticmethod
+    def of_rows(frame: pd.DataFrame) -> "PanelData":
+        """A table that is no panel, as one individual with a period for each row."""
+        counters = index_factors(frame[[]], 1)
+        factors = dict(zip(("", "(row)"), counters.values(), strict=True))
+        return PanelData(frame, panel_index(factors, frame.index), None)
+
     def __contains__(self, name: object) -> bool:
         return name in self.index.names or name in self.frame.columns
 

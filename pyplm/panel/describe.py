@@ -7,13 +7,22 @@ import numpy as np
 import pandas as pd
 
 from pyplm.arguments import as_list, checked
-from pyplm.errors import PlmError, quoted
+from pyplm.errors import PlmError, collecting_warnings, quoted
 from pyplm.panel.data import PanelData
 from pyplm.panel.frame import layout_of, series_index
 from pyplm.panel.index import PanelIndex
-from pyplm.panel.indexing import IndexSpec, to_pandas
+from pyplm.panel.indexing import IndexSpec, index_factors, to_pandas
 from pyplm.panel.transforms import rows_index
 from pyplm.printing.display import Printed
+
+
+def with_known_index(frame: pd.DataFrame, index: IndexSpec) -> pd.DataFrame:
+    """The rows in which no index variable is missing."""
+    layout = layout_of(frame)
+    with collecting_warnings():  # Reading the index a second time would repeat them.
+        factors = index_factors(frame, layout.names if layout and index is None else index)
+    known = np.all([factor.codes >= 0 for factor in factors.values()], axis=0)
+    return frame if known.all() else frame.take(np.flatnonzero(known))
 
 
 def index_of(x: Any, user: str, index: IndexSpec = None) -> PanelIndex:
@@ -137,21 +146,22 @@ def is_pbalanced(x: Any, y: Any = None, index: IndexSpec = None) -> bool:
 
 @checked
 def is_pconsecutive(
-    x: Any, index: IndexSpec = None, na_rm_tindex: bool = False
+    x: Any, index: IndexSpec = None, na_rm_tindex: bool = False, id: Any = None, time: Any = None
 ) -> "pd.Series[bool]":
     """For each individual, whether its periods follow one another without a gap.
 
-    With `na_rm_tindex`, rows of a table whose period is missing are ignored.
+    With `na_rm_tindex`, rows of a table whose period is missing are ignored. Plain vectors `id`
+    and `time` can stand for the table.
 
     Examples
     --------
     >>> is_pconsecutive(data("Grunfeld").drop(index=1)).head(2).to_dict()
     {1: False, 2: True}
     """
+    if id is not None or time is not None:
+        x = to_pandas({"id": np.asarray(id), "time": np.asarray(time)})
     if na_rm_tindex and isinstance(x, pd.DataFrame):
-        layout = layout_of(x)
-        names = as_list(index) if index is not None else layout.names if layout else x.columns
-        x = x.dropna(subset=[name for name in names[1:2] if name in to_pandas(x).columns])
+        x = with_known_index(x, index)
     panel = index_of(x, "is_pconsecutive()", index)
     beginnings = panel.id.sums((panel.lagged_rows(1) < 0).astype(float))
     return pd.Series(beginnings == 1, panel.id.levels)

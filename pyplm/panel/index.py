@@ -123,6 +123,8 @@ class PanelIndex:
         """The first few of some rows, for a message."""
         pairs = zip(self.id.labels_at(rows[:3]), self.time.labels_at(rows[:3]), strict=True)
         shown = listing(f"({self.id.name} {i}, {self.time.name} {t})" for i, t in pairs)
+        if not self.id.name:  # A table that is no panel.
+            shown = listing(f"(row {t})" for t in self.time.labels_at(rows[:3]))
         return shown if len(rows) <= 3 else f"{shown} and {len(rows) - 3} more"
 
     def duplicates_message(self) -> str:

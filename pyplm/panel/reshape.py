@@ -11,6 +11,7 @@ from pyplm.arguments import checked, match_arg, whole_number
 from pyplm.arrays import Ints
 from pyplm.errors import PlmError, quoted, suggestion, warn
 from pyplm.panel.data import PanelData
+from pyplm.panel.describe import with_known_index
 from pyplm.panel.factors import Factor, factorize, label
 from pyplm.panel.frame import as_pdata_frame, layout_of, pdata_frame, series_index
 from pyplm.panel.index import PanelIndex
@@ -29,7 +30,9 @@ def _reshaped(x: Any, index: IndexSpec, change: Callable[[PanelData], pd.DataFra
             x.name
         )
     frame = to_pandas(x)
-    data = PanelData.of(frame, index)
+    data = PanelData.of(with_known_index(frame, index), index)
+    if lost := len(frame) - len(data.frame):
+        warn(f"Dropped {lost} row(s) in which an index variable is missing.")
     data.index.require_unique()
     result = change(data)
     if layout_of(frame) is None or result.empty:

@@ -11,7 +11,7 @@ from pyplm.numerics.linalg import centred_sum_of_squares
 from pyplm.panel import operators
 from pyplm.panel.data import PanelData
 from pyplm.panel.factors import factorize
-from pyplm.panel.frame import series_index
+from pyplm.panel.frame import pdata_frame, series_index
 from pyplm.panel.index import Dimension
 from pyplm.panel.indexing import IndexSpec
 from pyplm.panel.transforms import numeric_values
@@ -50,8 +50,10 @@ def _varies(values: "pd.Series[Any]", groups: Dimension) -> tuple[bool, bool]:
 
 
 @checked
-def pvar(x: Any, index: IndexSpec = None) -> Variation:
+def pvar(x: Any, index: IndexSpec = None, drop_index: bool = False) -> Variation:
     """Which variables do not vary over time, and which not across individuals.
+
+    `index` and `drop_index` are as for `pdata_frame`.
 
     Examples
     --------
@@ -62,7 +64,9 @@ def pvar(x: Any, index: IndexSpec = None) -> Variation:
     if isinstance(x, pd.Series):
         panel, columns = series_index(x, "pvar()"), {x.name or "x": x}
     else:
-        data = PanelData.of(x, index)
+        # A pdata_frame that has dropped its index columns does not get them back.
+        as_it_is = isinstance(x, pdata_frame) and index is None and not drop_index
+        data = PanelData.of(x if as_it_is else pdata_frame(x, index, drop_index))
         panel, columns = data.index, dict(data.frame.take(data.source_rows(None)).items())
     across, over_time = (
         pd.DataFrame([_varies(values, groups) for values in columns.values()], list(columns))

@@ -110,8 +110,10 @@ def significance_table(
     with np.errstate(divide="ignore", invalid="ignore"):
         statistics = np.where(errors > 0, values / errors, np.nan)
     letter = "z" if df is None else "t"
-    return pd.DataFrame(
+    table = pd.DataFrame(
         np.column_stack([values, errors, statistics, two_sided(statistics, df)]),
         index=rows,
         columns=["Estimate", "Std. Error", f"{letter}{joiner}value", f"Pr(>|{letter}|)"],
     )
+    table.attrs["df"] = df  # For the intervals that tidy() can add.
+    return table

@@ -3,6 +3,9 @@
 import math
 from typing import Self
 
+import numpy as np
+
+from pyplm.arrays import Floats
 from pyplm.printing.numbers import format_number
 
 
@@ -28,3 +31,11 @@ class LogLik(float):
 
     def __repr__(self) -> str:
         return f"'log Lik.' {format_number(self)} (df={self.df})"
+
+
+def gaussian_loglik(rss: float, rows: int, weights: Floats | None, coefficients: int) -> LogLik:
+    """That of (weighted) least squares. Rows without weight do not count, and the variance does."""
+    positive = np.ones(rows) if weights is None else weights[weights > 0]
+    n = len(positive)
+    fit = n * (math.log(2 * math.pi * rss / n) + 1) if rss else -math.inf
+    return LogLik((np.log(positive).sum() - fit) / 2, coefficients + 1, n)

@@ -47,6 +47,7 @@ class CoefficientTable(pd.DataFrame):
     @classmethod
     def of(cls, table: pd.DataFrame, heading: Sequence[str] = ()) -> Self:
         result = cls(table)
+        result.attrs = table.attrs
         result._heading = tuple(heading)
         return result
 

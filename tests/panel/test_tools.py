@@ -71,3 +71,17 @@ def test_dependence_after_demeaning_is_found():
     assert_allclose(
         alias(model).Complete.loc["time7"], np.array([1, 0, -1, -2, -3, -4, -5]) / 6, atol=1e-9
     )
+
+
+def test_rows_without_a_period_are_dropped_before_filling(grunfeld):
+    holed = grunfeld.assign(year=grunfeld["year"].mask(grunfeld.index.isin([0, 2])))
+    with pytest.warns(PlmWarning, match="Dropped 2 row"):
+        assert pyplm.make_pconsecutive(holed)["year"].iloc[:3].tolist() == [1936, 1937, 1938]
+    gaps = pyplm.is_pconsecutive(None, id=holed["firm"], time=holed["year"], na_rm_tindex=True)
+    assert gaps.tolist() == [False, *[True] * 9]
+
+
+def test_pvar_counts_the_index_that_it_makes():
+    hedonic = pyplm.data("Hedonic")
+    assert "time" in pyplm.pvar(hedonic, "townid").id_variation
+    assert "townid" not in pyplm.pvar(hedonic, "townid", drop_index=True).id_variation
