@@ -42,6 +42,7 @@ from pyplm.models.heterogeneous.pvcm import pvcm
 from pyplm.models.linear.auxiliary import within_intercept
 from pyplm.models.linear.dependence import alias, detect_lindep
 from pyplm.models.linear.plm import ercomp, plm
+from pyplm.models.lm import lm
 from pyplm.models.pggls import pggls
 from pyplm.panel.describe import index, is_pbalanced, is_pconsecutive, pdim, punbalancedness
 from pyplm.panel.frame import pdata_frame, pseries
@@ -93,6 +94,7 @@ __all__ = [
     "lag",
     "lead",
     "linearHypothesis",
+    "lm",
     "logLik",
     "lrtest",
     "make_dummies",
