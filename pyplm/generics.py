@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pyplm.arguments import as_list, bind, whole_number
+from pyplm.arguments import as_list, bind, checked, whole_number
 from pyplm.errors import PlmError
 from pyplm.formula.formula import Formula
 from pyplm.models.base import Model
@@ -88,13 +88,32 @@ def predict(object: Any, *args: Any, **kwargs: Any) -> Any:
     """Predictions x'b, plus a within model's fixed effects, for the sample or for `newdata`.
 
     Factor levels and the bases of poly() and scale() are those of the fit. Incomplete rows get
-    no prediction.
+    no prediction. The arguments after `newdata` are for `plm` models.
+
+    Parameters
+    ----------
+    newdata : DataFrame, optional
+    na_fill : bool, optional
+        Give an individual or period that the fit did not see the mean effect, not a missing
+        value. The default for a plain frame.
+    se_fit : bool
+        Return a frame with the columns "fit" and "se.fit".
+    interval : {"none", "confidence", "prediction"}
+        Return a frame with "fit", "lwr" and "upr", for the mean response or for one observation,
+        at `level`. A within model's are those of least squares with dummies.
+    vcov : matrix or function, optional
+        The covariance of the coefficients.
+    weights : number or vector, optional
+        The weights of the new rows, for a weighted model's prediction interval.
 
     Examples
     --------
     >>> grunfeld = data("Grunfeld")
     >>> predict(plm("inv ~ value + capital", grunfeld), newdata=grunfeld.head(2)).round(1).tolist()
     [269.6, 459.4]
+    >>> predict(plm("inv ~ value", grunfeld), grunfeld.head(1), interval="confidence").round(1)
+         fit    lwr    upr
+    0  369.7  311.0  428.3
     """
     return _ask(object, "predict", "predict", *args, **kwargs)
 
@@ -217,6 +236,25 @@ def r_squared(object: Any, *args: Any, **kwargs: Any) -> Any:
     return _ask(object, "r_squared", "r_squared", *args, **kwargs)
 
 
+@checked
+def panel_r_squared(object: Any) -> "pd.Series[float]":
+    """The "within", "between" and "overall" R-squared of a `plm` model.
+
+    Each is the squared correlation of y and x'b: after the fixed effects are removed, of their
+    means by individual (by period for time effects), and as they are.
+
+    Examples
+    --------
+    >>> panel_r_squared(plm("inv ~ value + capital", data("Grunfeld"))).round(4).to_dict()
+    {'within': 0.7668, 'between': 0.8194, 'overall': 0.806}
+    """
+    prefix, statistics = "r.squared.", _ask(object, "statistics", "panel_r_squared")
+    shares = {k.removeprefix(prefix): x for k, x in statistics.items() if k.startswith(prefix)}
+    if not shares:
+        raise PlmError(f"panel_r_squared() is not defined for this model ({object.title}).")
+    return pd.Series(shares)
+
+
 def model_matrix(object: Any, *args: Any, **kwargs: Any) -> Any:
     """The transformed regressors. Takes `model`, `effect`, `rhs` and `cstcovar_rm` as in R.
 
@@ -274,6 +312,9 @@ def has_intercept(object: Any, rhs: Any = 1, data: Any = None) -> Any:
 
 def logLik(object: Any) -> LogLik:
     """The log-likelihood: a float with the attributes `df` and `nobs`.
+
+    For `plm` it is Gaussian, and counts fixed effects as parameters. A random-effects model's is
+    taken at its GLS estimates and variance components, so it is below the maximum.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """What every fitted model is and can do."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +20,8 @@ from pyplm.panel.index import PanelIndex
 from pyplm.printing.display import Printed
 from pyplm.printing.tables import vector_lines
 from pyplm.results.estimates import Estimates, labelled_covariance
+from pyplm.results.maketables import MaketablesHooks
+from pyplm.results.tables import coefficient_html
 from pyplm.rlang.deparse import deparse
 from pyplm.settings import current_quirks, options
 
@@ -41,7 +44,7 @@ class Regression:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Model(Printed):
+class Model(Printed, MaketablesHooks):
     """A fitted model. It is immutable: every field that is a pandas object is a fresh copy.
 
     What is a field of R's object is an attribute, and the other generics are methods.
@@ -76,6 +79,11 @@ class Model(Printed):
         """The degrees of freedom of the summary's t tests; None when they are z tests."""
         return None
 
+    @property
+    def swept_effects(self) -> tuple[str, ...]:
+        """The variables whose fixed effects the model has, for tables."""
+        return ()
+
     def coef(self) -> Any:
         return self.coefficients
 
@@ -86,6 +94,15 @@ class Model(Printed):
         """Measures of the whole fit, under broom's names."""
         df = {} if self.df_residual is None else {"df.residual": self.df_residual}
         return df | {"nobs": self.nobs()}
+
+    def measures(self) -> dict[str, float]:
+        """The statistics and, if the model has a likelihood, logLik, AIC and BIC."""
+        measures = self.statistics()
+        if hasattr(self, "logLik"):
+            with suppress(PlmError):
+                value = self.logLik()
+                measures |= {"logLik": float(value), "AIC": value.aic(), "BIC": value.bic()}
+        return measures
 
     def estimates_with(self, vcov: Any) -> Estimates:
         """The estimates under a user's `vcov`: None, a matrix, or a function of the model."""
@@ -137,6 +154,10 @@ class Model(Printed):
         coefficients = vector_lines(self.estimates.names, self.estimates.values, 5)
         return ["", f"Model Formula: {first}", *rest, "", "Coefficients:", *coefficients, ""]
 
+    def _repr_html_(self) -> str:
+        table = self.estimates.series().to_frame("Estimate")
+        return coefficient_html(table, f"{self.title}: {self.formula}")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PanelModel(Model):
@@ -154,6 +175,14 @@ class PanelModel(Model):
     def model(self) -> pdata_frame:
         """R's model frame: the variables of the formula on the rows in use."""
         return self.sample.frame()
+
+    @property
+    def swept_effects(self) -> tuple[str, ...]:
+        args = getattr(self, "args", {})
+        individual, time = self.sample.index.names[:2]
+        names = {"individual": (individual,), "time": (time,), "twoways": (individual, time)}
+        within = args.get("model") == "within"
+        return names.get(str(args.get("effect", "individual")), ()) if within else ()
 
     @property
     def error_rows(self) -> Ints | None:

@@ -1,5 +1,6 @@
 """New rows coded as a fit's sample was, for prediction."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from pyplm.panel.data import PanelData
 from pyplm.panel.frame import layout_of
 from pyplm.panel.indexing import to_pandas
 from pyplm.rlang.deparse import deparse
+from pyplm.rlang.nodes import Node
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class NewRows:
     rows: Ints
     design: Design
     offset: Floats | None
+    scope: Scope
 
     @staticmethod
     def of(sample: Sample, newdata: Any) -> "NewRows":
@@ -43,6 +46,11 @@ class NewRows:
             )
         else:
             panel = replace(PanelData.of(frame[[]], 1), frame=frame)
+        return NewRows.on(sample, panel, is_panel)
+
+    @staticmethod
+    def on(sample: Sample, panel: PanelData, is_panel: bool = True) -> "NewRows":
+        """For a model that indexes the new data in its own way."""
         terms = sample.design.terms
         scope = Scope(panel, sample.formula.variables, dict(sample.memory), is_panel)
         nodes = {label: terms.variables[label] for term in terms.terms for label in term}
@@ -52,7 +60,12 @@ class NewRows:
         rows = np.arange(len(panel.index)) if rows is None else rows
         values = {label: v.take(value, rows) for label, value in values.items()}
         design = build_design(terms, values, len(rows), sample.design.levels)
-        return NewRows(panel, is_panel, rows, design, total_offset(terms, values))
+        return NewRows(panel, is_panel, rows, design, total_offset(terms, values), scope)
+
+    def value(self, node: Node, variables: Mapping[str, Any] | None = None) -> v.Value:
+        """Another expression on the complete rows, with more of the caller's `variables`."""
+        scope = replace(self.scope, variables={**(variables or {}), **self.scope.variables})
+        return v.take(scope.variable(node), self.rows)
 
     def labelled(self, values: Floats) -> "pd.Series[float]":
         """Values for the complete rows, in the order and with the labels of the caller's frame."""

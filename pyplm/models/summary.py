@@ -7,14 +7,16 @@ import pandas as pd
 
 from pyplm.models.base import Model
 from pyplm.printing.display import Printed
+from pyplm.printing.markup import preformatted
 from pyplm.results.estimates import Estimates
-from pyplm.results.tables import CoefficientTable
+from pyplm.results.maketables import MaketablesHooks
+from pyplm.results.tables import CoefficientTable, coefficient_html, table_body
 
 _M = TypeVar("_M", bound=Model)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Summary(Printed, Generic[_M]):
+class Summary(Printed, MaketablesHooks, Generic[_M]):
     """A model with the covariance under test. As in R, it has the model's fields too."""
 
     fit: _M
@@ -39,6 +41,19 @@ class Summary(Printed, Generic[_M]):
         if self.vcov_name is None:
             return []
         return ["", f"Note: Coefficient variance-covariance matrix supplied: {self.vcov_name}"]
+
+    def measures(self) -> dict[str, float]:
+        """The model's measures, with any that this covariance changes."""
+        measures = self.fit.measures()
+        return measures | self.statistics() if hasattr(type(self), "statistics") else measures
+
+    def _repr_html_(self) -> str:
+        """The printed text, with the coefficients as a table where they are printed as one."""
+        table, text = self.CoefTable, repr(self)
+        before, found, after = text.partition("\n".join(table_body(table)))
+        if not found:
+            return preformatted([text])
+        return preformatted([before]) + coefficient_html(table) + preformatted([after])
 
     def __getattr__(self, name: str) -> Any:
         if name == "fit" or name.startswith("_"):  # Unpickling asks before the fields exist.

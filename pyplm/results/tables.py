@@ -1,18 +1,23 @@
 """pandas objects that print as R prints them. Anything computed from one is plain pandas again."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from pyplm.panel.factors import level_labels
-from pyplm.printing.coefficients import coefficient_lines
+from pyplm.printing.coefficients import LEGEND, coefficient_lines, stars
+from pyplm.printing.markup import Cell, Figure, Grid, preformatted
+from pyplm.printing.numbers import format_number, format_p_values
 from pyplm.printing.tables import vector_lines
 
 if TYPE_CHECKING:
     _Series = pd.Series[float]
 else:
     _Series = pd.Series
+
+_MOST_HTML_ROWS = 1000
 
 
 def row_labels(rows: "pd.Index[Any]") -> list[str]:
@@ -58,9 +63,33 @@ class CoefficientTable(pd.DataFrame):
     def __repr__(self) -> str:
         return "\n".join(self.lines())
 
+    def _repr_html_(self) -> str:
+        if len(self) > _MOST_HTML_ROWS:  # The effects of a large panel.
+            return pd.DataFrame(self).to_html(max_rows=10, show_dimensions=True)
+        return preformatted(self._heading) + coefficient_html(self)
+
 
 def table_body(table: pd.DataFrame, digits: int = 5, **layout: Any) -> list[str]:
     """printCoefmat() of a frame."""
     return coefficient_lines(
         table.to_numpy(float), row_labels(table.index), list(table.columns), digits, **layout
     )
+
+
+def coefficient_html(table: pd.DataFrame, title: str = "") -> str:
+    """A numeric frame as HTML. A column named "Pr(...)" holds p-values, which get stars."""
+
+    def cell(column: str, value: float) -> Cell:
+        if math.isnan(value):
+            return ""
+        if column.startswith("Pr("):
+            return Figure(format_p_values([value], 4)[0], stars(value))
+        return Figure(format_number(value, 5))
+
+    columns = list(map(str, table.columns))
+    rows = [
+        [label, *map(cell, columns, values)]
+        for label, values in zip(row_labels(table.index), table.to_numpy(float), strict=True)
+    ]
+    starred = any(isinstance(cell, Figure) and cell.stars for row in rows for cell in row)
+    return Grid(["", *columns], [rows], title, [LEGEND] * starred).html()

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyplm.arguments import checked, match_arg, whole_number
+from pyplm.arguments import as_list, checked, match_arg, whole_number
 from pyplm.arrays import Floats, Ints
 from pyplm.errors import PlmError
 from pyplm.formula.design import INTERCEPT
 from pyplm.models.base import PanelModel, Regression, vcov_name
 from pyplm.models.linear.components import ErrorComponents
 from pyplm.models.linear.fixed_effects import FixedEffects, fixed_effects
-from pyplm.models.linear.prediction import predict_effects
+from pyplm.models.linear.goodness import log_likelihood, r_squared_by_kind
+from pyplm.models.linear.prediction import predictions
 from pyplm.models.linear.regress import LinearFit, weighted
 from pyplm.models.linear.specification import EFFECTS, Specification
 from pyplm.models.linear.summary import PlmSummary, Variation, adjusted
 from pyplm.models.linear.transform import TRANSFORMATIONS, Transformer
-from pyplm.models.newdata import NewRows
 from pyplm.numerics.least_squares import least_squares, project
 from pyplm.numerics.linalg import sum_of_squares
 from pyplm.panel.describe import PanelDimensions
@@ -66,6 +66,16 @@ class PlmModel(PanelModel):
         return (
             None if self.instrumented or self.specification.model == "random" else self.df_residual
         )
+
+    @property
+    def absorbed_terms(self) -> list[str]:
+        """What was given as `absorb`."""
+        given = self.call and self.call.arguments.get("absorb")
+        return as_list(given) if self.transformer.absorbed else []
+
+    @property
+    def swept_effects(self) -> tuple[str, ...]:
+        return (*super().swept_effects, *self.absorbed_terms)
 
     @property
     def ercomp(self) -> ErrorComponents | None:
@@ -188,17 +198,13 @@ class PlmModel(PanelModel):
         return adjusted(share, self.nobs(), self.df_residual) if dfcor else share
 
     def logLik(self) -> LogLik:
-        """The Gaussian log-likelihood of the least-squares fit, counting fixed effects."""
-        if self.instrumented or self.specification.model == "random":
-            raise PlmError("logLik needs a least-squares model: no instruments, no random effects.")
-        weights = self.transformer.row_weights(self.sample.weights, self.specification.model)
-        weights = np.ones(self.nobs()) if weights is None else weights[weights > 0]
-        n = len(weights)
-        value = (np.log(weights).sum() - n * (np.log(2 * np.pi * self.deviance() / n) + 1)) / 2
-        return LogLik(value, self.nobs() - self.df_residual + 1, n)
+        return log_likelihood(self)
 
     def statistics(self) -> dict[str, float]:
-        return self.summary().statistics()
+        shares = {f"r.squared.{kind}": share for kind, share in r_squared_by_kind(self).items()}
+        variances = self.ercomp.variances if self.ercomp else {}
+        deviations = {f"sigma.{key}": v**0.5 if v >= 0 else np.nan for key, v in variances.items()}
+        return self.summary().statistics() | shares | deviations
 
     @checked
     def summary(self, vcov: Any = None) -> PlmSummary:
@@ -310,21 +316,14 @@ class PlmModel(PanelModel):
         return pd.Series((1 - (1 - theta) ** 2) * means, groups.levels)
 
     @checked
-    def predict(self, newdata: Any = None, na_fill: bool | None = None) -> Any:
-        sample, model = self.sample, self.specification.model
-        if newdata is None:
-            if model in ("between", "fd"):
-                x = self.transformer.columns(sample.design, model, False).matrix
-                explained = x[:, sample.design.positions(self.fit.names)] @ self.fit.coefficients
-                offset = 0.0 if sample.offset is None else self.transformer(sample.offset, model)
-                return self.labelled(explained + offset)
-            residuals = self.fit.level_residuals(sample)
-            residuals = self.transformer(residuals, "within") if model == "within" else residuals
-            return as_pseries(sample.y - residuals, sample.index)
-        new = NewRows.of(sample, newdata)
-        values = self.linear_predictor(new)
-        if model == "within":
-            values += predict_effects(
-                sample, self.transformer, self.fit.level_residuals(sample), new, na_fill
-            )
-        return new.labelled(values)
+    def predict(
+        self,
+        newdata: Any = None,
+        na_fill: bool | None = None,
+        se_fit: bool = False,
+        interval: str = "none",
+        level: float = 0.95,
+        vcov: Any = None,
+        weights: Any = None,
+    ) -> Any:
+        return predictions(self, newdata, na_fill, se_fit, interval, level, vcov, weights)
