@@ -19,6 +19,7 @@ from pyplm.generics import (
     model_frame,
     model_matrix,
     nobs,
+    panel_r_squared,
     pmodel_response,
     predict,
     r_squared,
@@ -57,6 +58,8 @@ from pyplm.panel.reshape import (
 from pyplm.panel.transforms import Between, Sum, Within, between, diff, is_pseries, lag, lead
 from pyplm.panel.variation import pvar
 from pyplm.report.augment import augment
+from pyplm.report.table import regression_table
+from pyplm.report.tidy import glance, tidy
 from pyplm.settings import options
 
 __all__ = [
@@ -86,6 +89,7 @@ __all__ = [
     "ercomp",
     "fitted",
     "fixef",
+    "glance",
     "has_intercept",
     "index",
     "is_pbalanced",
@@ -105,6 +109,7 @@ __all__ = [
     "nobs",
     "options",
     "pFtest",
+    "panel_r_squared",
     "pbsytest",
     "pcce",
     "pcdtest",
@@ -125,9 +130,11 @@ __all__ = [
     "pwaldtest",
     "r_squared",
     "ranef",
+    "regression_table",
     "resid",
     "residuals",
     "summary",
+    "tidy",
     "update",
     "vcov",
     "vcovBK",
