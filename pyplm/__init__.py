@@ -33,10 +33,12 @@ from pyplm.generics import (
 from pyplm.inference.coefficients import coefci, coeftest, pwaldtest
 from pyplm.inference.dependence import pcdtest
 from pyplm.inference.effects import pFtest, plmtest
+from pyplm.inference.gmm import mtest, sargan
 from pyplm.inference.hausman import phtest
 from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
 from pyplm.inference.locally_robust import pbsytest
 from pyplm.inference.nested import lrtest, waldtest
+from pyplm.models.dynamic.pgmm import pgmm
 from pyplm.models.heterogeneous.pcce import pcce
 from pyplm.models.heterogeneous.pmg import pmg
 from pyplm.models.heterogeneous.pvcm import pvcm
@@ -106,6 +108,7 @@ __all__ = [
     "make_pconsecutive",
     "model_frame",
     "model_matrix",
+    "mtest",
     "nobs",
     "options",
     "pFtest",
@@ -116,6 +119,7 @@ __all__ = [
     "pdata_frame",
     "pdim",
     "pggls",
+    "pgmm",
     "phtest",
     "plm",
     "plmtest",
@@ -133,6 +137,7 @@ __all__ = [
     "regression_table",
     "resid",
     "residuals",
+    "sargan",
     "summary",
     "tidy",
     "update",
