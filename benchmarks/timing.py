@@ -41,7 +41,12 @@ def r_seconds(code: str, frame: pd.DataFrame, repeats: int = REPEATS) -> float |
         script = f"""
             suppressMessages(library(plm))
             d <- read.csv("d.csv")
-            cat(min(replicate({repeats}, system.time({{ {code} }})[["elapsed"]])))
+            once <- function() {{
+                start <- Sys.time()
+                {code}
+                as.numeric(Sys.time() - start, units = "secs")
+            }}
+            cat("\\n", min(replicate({repeats}, once())))
         """
         Path(folder, "job.R").write_text(script)
         done = subprocess.run(
