@@ -145,6 +145,8 @@ def whole_numbers(value: Value | int, what: str, minimum: int | None = None) -> 
 
 def from_pandas(column: "pd.Series[Any]") -> Value:
     """A column of any dtype, read as R would read it."""
+    if column.dtype == np.float64:
+        return np.asarray(column)
     if isinstance(column.dtype, pd.CategoricalDtype):
         return factorize(column)
     kind = pd.api.types.infer_dtype(column)

@@ -39,32 +39,31 @@ def index_of(x: Any, user: str, index: IndexSpec = None) -> PanelIndex:
 class PanelDimensions(Printed):
     """The result of `pdim`: `nT` (n, T, N), `Tint` (Ti, nt), `balanced` and `panel_names`."""
 
-    Ti: "pd.Series[int]"
-    nt: "pd.Series[int]"
+    index: PanelIndex
 
     @staticmethod
     def of(index: PanelIndex) -> "PanelDimensions":
-        sizes = (pd.Series(d.sizes, d.levels, copy=True) for d in (index.id, index.time))
-        return PanelDimensions(*sizes)
+        return PanelDimensions(index)
 
     @property
     def nT(self) -> dict[str, int]:
-        return {"n": len(self.Ti), "T": len(self.nt), "N": int(self.nt.sum())}
+        return {"n": self.index.id.count, "T": self.index.time.count, "N": len(self.index)}
 
     @property
     def Tint(self) -> dict[str, "pd.Series[int]"]:
-        return {"Ti": self.Ti, "nt": self.nt}
+        dimensions = {"Ti": self.index.id, "nt": self.index.time}
+        return {key: pd.Series(d.sizes, d.levels, copy=True) for key, d in dimensions.items()}
 
     @property
     def balanced(self) -> bool:
-        return self.nT["N"] == len(self.Ti) * len(self.nt)
+        return self.index.balanced
 
     @property
     def panel_names(self) -> dict[str, "pd.Index[Any]"]:
-        return {"id.names": self.Ti.index, "time.names": self.nt.index}
+        return {"id.names": self.index.id.levels, "time.names": self.index.time.levels}
 
     def lines(self) -> list[str]:
-        return [dimensions_line(self.nT, self.Ti.min(), self.Ti.max())]
+        return [dimensions_line(self.nT, self.index.id.sizes.min(), self.index.id.sizes.max())]
 
 
 def dimensions_line(counts: dict[str, int], shortest: int, longest: int) -> str:

@@ -73,10 +73,10 @@ def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
 
 def column(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
     """One column by name, which must be its own."""
-    position = frame.columns.get_loc(name)
-    if not isinstance(position, int):
+    found = pd.DataFrame.__getitem__(frame, name)  # Not pdata_frame's, which checks its index.
+    if not isinstance(found, pd.Series):
         raise PlmError(f"The data has more than one column named '{name}'. Drop or rename one.")
-    return frame.iloc[:, position]
+    return found
 
 
 def key_factor(keys: pd.MultiIndex, level: int) -> Factor:
@@ -134,7 +134,7 @@ def _default_factors(frame: pd.DataFrame) -> dict[str, Factor]:
         }
     if frame.shape[1] < 2:
         raise PlmError("The data needs an individual and a time column, or an index= argument.")
-    return {str(name): factorize(column(frame, name)) for name in frame.columns[:2]}
+    return {str(name): factorize(column(frame, name)) for name in list(frame.columns)[:2]}
 
 
 def _stacked_factors(frame: pd.DataFrame, individuals: int) -> dict[str, Factor]:

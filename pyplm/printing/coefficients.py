@@ -41,21 +41,21 @@ def coefficient_lines(
     statistics = [last] if statistics is None else statistics
     estimates = range(last + 1 - len(statistics)) if estimates is None else estimates
     test_digits = max(1, min(5, digits - 1))
-    cells = [
-        format_numbers(zap_small(column, digits) if j in zapped else column, digits)
+    cells = {
+        j: format_numbers(zap_small(column, digits) if j in zapped else column, digits)
         for j, column in enumerate(values.T)
-    ]
+        if j <= last and j not in (*estimates, *statistics)
+    }
     for chosen, texts in (
         (estimates, _estimate_cells(values[:, list(estimates)], digits)),
         (statistics, _rounded_cells(values[:, list(statistics)], test_digits, digits)),
     ):
-        for j, column_texts in zip(chosen, texts, strict=True):
-            cells[j] = column_texts
+        cells.update(zip(chosen, texts, strict=True))
     if has_p:
-        cells[-1] = format_p_values(values[:, -1], test_digits)
+        cells[last + 1] = format_p_values(values[:, -1], test_digits)
     for i, j in np.argwhere(np.isnan(values)):
         cells[j][i] = missing
-    table = list(zip(columns, cells, strict=True))
+    table = [(name, cells[j]) for j, name in enumerate(columns)]
     if not (has_p and (values[:, -1] < 0.1).any()):
         return table_lines(rows, table)
     codes = [stars(p) for p in values[:, -1]]

@@ -13,6 +13,7 @@ from pyplm.errors import PlmError, quoted, suggestion, warn
 from pyplm.formula.design import INTERCEPT
 from pyplm.numerics.distributions import critical_value, two_sided
 from pyplm.numerics.linalg import quadratic_form
+from pyplm.printing.coefficients import coefficient_lines
 from pyplm.printing.numbers import format_numbers
 
 
@@ -95,6 +96,11 @@ class Estimates:
         """t tests on `df` degrees of freedom, or z tests when `df` is None."""
         return significance_table(self.values, self.standard_errors(), list(self.names), df, joiner)
 
+    def table_lines(self, df: float | None) -> list[str]:
+        """The same table as a summary prints it, without the cost of a frame."""
+        numbers, columns = _significance(self.values, self.standard_errors(), df, "-")
+        return coefficient_lines(numbers, self.names, columns)
+
     def intervals(self, level: float, df: float | None) -> pd.DataFrame:
         level = probability(level, "level")
         margin = critical_value(level, df) * self.standard_errors()
@@ -107,13 +113,17 @@ def significance_table(
     values: Floats, errors: Floats, rows: Any, df: float | None, joiner: str = "-"
 ) -> pd.DataFrame:
     """R's four columns. plm writes "t-value" and lmtest "t value", hence `joiner`."""
+    numbers, columns = _significance(values, errors, df, joiner)
+    table = pd.DataFrame(numbers, index=rows, columns=columns)
+    table.attrs["df"] = df  # For the intervals that tidy() can add.
+    return table
+
+
+def _significance(
+    values: Floats, errors: Floats, df: float | None, joiner: str
+) -> tuple[Floats, list[str]]:
     with np.errstate(divide="ignore", invalid="ignore"):
         statistics = np.where(errors > 0, values / errors, np.nan)
     letter = "z" if df is None else "t"
-    table = pd.DataFrame(
-        np.column_stack([values, errors, statistics, two_sided(statistics, df)]),
-        index=rows,
-        columns=["Estimate", "Std. Error", f"{letter}{joiner}value", f"Pr(>|{letter}|)"],
-    )
-    table.attrs["df"] = df  # For the intervals that tidy() can add.
-    return table
+    columns = ["Estimate", "Std. Error", f"{letter}{joiner}value", f"Pr(>|{letter}|)"]
+    return np.column_stack([values, errors, statistics, two_sided(statistics, df)]), columns

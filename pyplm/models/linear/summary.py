@@ -16,7 +16,7 @@ from pyplm.printing.display import Printed
 from pyplm.printing.numbers import format_p_values, signif
 from pyplm.printing.tables import residual_lines, vector_lines
 from pyplm.results.htest import HTest
-from pyplm.results.tables import row_labels, table_body
+from pyplm.results.tables import row_labels
 from pyplm.results.wald import clustered_df, joint_test
 
 
@@ -79,12 +79,13 @@ class PlmSummary(Summary[Model]):
             )
             return None
 
+    def _r_squared(self) -> tuple[float, float]:
+        share = self.variation.r_squared("cor" if self.estimates.slopes().names else "rss")
+        return share, adjusted(share, self.fit.nobs(), self.fit.df_residual or 0)
+
     @property
     def r_squared(self) -> "pd.Series[float]":
-        share = self.variation.r_squared("cor" if self.estimates.slopes().names else "rss")
-        return pd.Series(
-            {"rsq": share, "adjrsq": adjusted(share, self.fit.nobs(), self.fit.df_residual or 0)}
-        )
+        return pd.Series(self._r_squared(), ["rsq", "adjrsq"])
 
     @property
     def df(self) -> list[Any]:
@@ -126,7 +127,7 @@ class PlmSummary(Summary[Model]):
         dropped = f" ({self.singularities} dropped because of singularities)" * bool(
             self.singularities
         )
-        rsq, adjusted_rsq = self.r_squared
+        rsq, adjusted_rsq = self._r_squared()
         return [
             *self.specification.heading(self.instrumented),
             *self.vcov_lines(),
@@ -139,7 +140,7 @@ class PlmSummary(Summary[Model]):
             *self._residual_lines(),
             "",
             f"Coefficients:{dropped}",
-            *table_body(self.coefficients),
+            *self.estimates.table_lines(self.fit.test_df),
             "",
             f"Total Sum of Squares:    {signif(self.variation.total, 5)}",
             f"Residual Sum of Squares: {signif(self.rss, 5)}",
