@@ -111,10 +111,6 @@ class Gmm:
     def one_step(self) -> bool:
         return self.last is self.first
 
-    @property
-    def classical(self) -> Floats:
-        return self.last.unscaled * (self.variance if self.one_step else 1.0)
-
 
 def estimate(
     equations: Equations, z: Instruments, fsm: str, two_steps: bool, truncates: Callable[[], bool]

@@ -18,11 +18,12 @@ from pyplm.models.dynamic.moments import Gmm, estimate, rank
 from pyplm.models.dynamic.quirks import GmmQuirk
 from pyplm.models.dynamic.result import STEPS, TRANSFORMATIONS, PgmmModel
 from pyplm.models.dynamic.terms import DynamicTerms
-from pyplm.models.sample import _subset_mask, build_sample
+from pyplm.models.sample import build_sample
 from pyplm.panel.data import PanelData
 from pyplm.panel.indexing import IndexSpec
 from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
+from pyplm.rlang import nodes as n
 
 _FIRST_STEP_MATRICES = {"d": ("G", "I"), "ld": ("full", "GI")}
 
@@ -94,7 +95,7 @@ def pgmm(
     _warn_of_many_instruments(gmm, independent)
     rows, errors = equations.on_rows(gmm.last.residuals, sample, in_levels=False)
     return PgmmModel(
-        estimates=Estimates(equations.names, gmm.last.coefficients, gmm.classical),
+        estimates=Estimates(equations.names, gmm.last.coefficients, gmm.robust),
         formula=formula,
         df_residual=None,
         sample=sample,
@@ -118,10 +119,11 @@ def _first_step_matrix(fsm: str | None, transformation: str) -> str:
 
 def _in_subset(panel: PanelData, subset: Any) -> PanelData:
     """The rows outside the subset give neither equations, nor lags, nor instruments."""
-    chosen = _subset_mask(subset, panel)
-    if chosen is None or chosen.all() or Quirk.GMM_SUBSET.applies():
+    if subset is None:
         return panel
-    return panel.take(np.flatnonzero(chosen))
+    never_missing = Formula(n.Name(panel.index.id.name), (n.Number(1),))
+    rows = build_sample(never_missing, panel, subset=subset).rows
+    return panel if rows is None or Quirk.GMM_SUBSET.applies() else panel.take(rows)
 
 
 def _warn_of_many_instruments(gmm: Gmm, instruments: int) -> None:

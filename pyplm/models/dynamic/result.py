@@ -30,7 +30,8 @@ TRANSFORMATIONS = {"d": "Difference GMM", "ld": "System GMM"}
 class PgmmModel(PanelModel):
     """`residuals` are those of the differenced equations, keyed by individual and period.
 
-    `n_instruments` counts the instruments that are not redundant.
+    `n_instruments` counts the instruments that are not redundant. `estimates` have the robust
+    covariance, which the summary reports; `vcov` is the classical one, as in plm.
     """
 
     gmm: Gmm
@@ -47,6 +48,10 @@ class PgmmModel(PanelModel):
     def panel_index(self) -> PanelIndex:
         """The whole panel, since rows without an equation still give instruments."""
         return self.sample.data.index
+
+    @property
+    def swept_effects(self) -> tuple[str, ...]:
+        return self.panel_index.names[: 2 if self.args["effect"] == "twoways" else 1]
 
     @property
     def error_rows(self) -> Ints:
@@ -93,9 +98,9 @@ class PgmmModel(PanelModel):
         return self.gmm.variance
 
     def estimates_with(self, vcov: Any) -> Estimates:
-        if vcov is None and self.gmm.one_step:
-            covariance = self.gmm.first.unscaled * self._one_step_variance()
-            return replace(self.estimates, covariance=covariance)
+        if vcov is None:
+            scale = self._one_step_variance() if self.gmm.one_step else 1
+            return replace(self.estimates, covariance=self.gmm.last.unscaled * scale)
         given, unnamed = vcov(self) if callable(vcov) else vcov, self._names_without_time_effects()
         if isinstance(given, pd.DataFrame) and list(given.index) == list(given.columns) == unnamed:
             given = given.to_numpy()
@@ -136,10 +141,11 @@ class PgmmModel(PanelModel):
         return self.labelled(y[rows] - y[rows - 1] - self.errors)
 
     def predict(self, newdata: Any = None) -> Any:
-        raise PlmError(
-            "pgmm does not estimate the individual effects, so it cannot predict. fitted() gives "
-            "the fitted differences."
-        )
+        if newdata is not None:
+            raise PlmError(
+                "pgmm does not estimate the individual effects, so it cannot predict newdata."
+            )
+        return self.fitted()
 
     @checked
     def sargan(self, weights: str = "twosteps") -> HTest:
@@ -175,12 +181,8 @@ class PgmmModel(PanelModel):
         )
 
     def statistics(self) -> dict[str, float]:
-        figures: dict[str, float] = {"n.instruments": self.n_instruments}
-        summary = self.summary()
-        for name in ("sargan", "m1", "m2"):
-            if (test := getattr(summary, name)) is not None:
-                figures |= {f"statistic.{name}": test.statistic, f"p.value.{name}": test.p_value}
-        return figures | super().statistics()
+        count = {"n.instruments": self.n_instruments}
+        return self.summary().statistics() | count | super().statistics()
 
     @checked
     def summary(
@@ -188,7 +190,7 @@ class PgmmModel(PanelModel):
     ) -> PgmmSummary:
         if not isinstance(robust, bool | int):
             raise PlmError("robust is True or False. Give a covariance as vcov=.")
-        estimates = self.estimates_with(self.gmm.robust if robust and vcov is None else vcov)
+        estimates = self.estimates if robust and vcov is None else self.estimates_with(vcov)
         return PgmmSummary(
             fit=self, estimates=estimates, vcov_name=vcov_name(vcov), time_dummies=time_dummies
         )

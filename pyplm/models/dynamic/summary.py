@@ -56,6 +56,13 @@ class PgmmSummary(Summary["PgmmModel"]):
         tested = self.fit.tested_jointly(self.estimates.covariance, param)
         return replace(joint_test(tested, str(self.fit.formula)), statistic_name="chisq")
 
+    def statistics(self) -> dict[str, float]:
+        figures: dict[str, float] = {}
+        for name in ("sargan", "m1", "m2"):
+            if (test := getattr(self, name)) is not None:
+                figures |= {f"statistic.{name}": test.statistic, f"p.value.{name}": test.p_value}
+        return figures
+
     def lines(self) -> list[str]:
         tests = {
             "Sargan test": self.sargan,

@@ -34,7 +34,7 @@ class HeterogeneousModel(PanelModel):
                 f"predict with newdata is not defined for this model ({self.title}), whose fit "
                 "rests on a regression for each individual or period."
             )
-        return self.fitted()
+        return self.labelled(self.sample.y - self.errors)
 
     def statistics(self) -> dict[str, float]:
         fit = {"r.squared": self.explained_share, "deviance": self.deviance()}

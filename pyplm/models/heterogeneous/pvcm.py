@@ -65,10 +65,17 @@ class NoPoolingModel(HeterogeneousModel):
     def std_error(self) -> pd.DataFrame:
         return self.fits.table(_standard_errors(self.fits.covariances)).where(self.fits.kept)
 
-    def labelled(self, values: Floats) -> Any:
-        """As in plm, regression by regression."""
+    @property
+    def residuals(self) -> Any:
+        return self._by_regression(self.errors)
+
+    def fitted(self) -> Any:
+        return self._by_regression(self.sample.y - self.errors)
+
+    def _by_regression(self, values: Floats) -> Any:
+        """plm's order of the rows, which with effect="time" is not the sample's."""
         if self.args["effect"] == "individual":
-            return super().labelled(values)
+            return self.labelled(values)
         order = np.argsort(self.panel_index.time.codes, kind="stable")
         return as_pseries(values[order], self.panel_index.take(order))
 
