@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from pyplm.arrays import Floats, Ints
+from pyplm.arrays import Floats, Ints, per_row
 from pyplm.errors import warn
 from pyplm.numerics.groups import Groups, by_column
 
@@ -62,10 +62,16 @@ def connected_parts(a: Groups, b: Groups) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Absorber:
-    """(Weighted) least squares on the dummies of several partitions of the rows."""
+    """(Weighted) least squares on the dummies of several partitions of the rows.
+
+    `penalties`, one for each factor, make it a ridge regression. When each is the idiosyncratic
+    variance over the factor's, the effects are the best predictions of random effects, and the
+    residuals are the inverse covariance of the errors times x, in idiosyncratic units.
+    """
 
     factors: tuple[Groups, ...]
     weights: Floats | None = None
+    penalties: tuple[float, ...] | None = None
 
     @cached_property
     def _largest(self) -> int:
@@ -80,16 +86,29 @@ class Absorber:
         return [factor for i, factor in enumerate(self.factors) if i != self._largest]
 
     @cached_property
+    def _share(self) -> Floats:
+        """What turns the sums of the swept set into its effects."""
+        totals = self._swept.totals(self.weights)
+        if self.penalties is not None:
+            totals = totals + self.penalties[self._largest]
+        return 1 / np.where(totals > 0, totals, 1.0)
+
+    @cached_property
+    def _ridge(self) -> Floats:
+        """The penalty on each level of the other sets."""
+        penalties = np.delete(self.penalties or np.zeros(len(self.factors)), self._largest)
+        return np.repeat(penalties, [other.count for other in self._others])
+
+    @cached_property
     def _scale(self) -> Floats:
-        totals = np.concatenate([other.totals(self.weights) for other in self._others])
+        totals = self._ridge + np.concatenate([o.totals(self.weights) for o in self._others])
         return 1 / np.sqrt(np.where(totals > 0, totals, 1.0))
 
     @cached_property
     def _cholesky(self) -> tuple[Floats, Ints]:
         """The Cholesky factor of the scaled system on a largest independent set of levels."""
-        totals = self._swept.totals(self.weights)
-        share = 1 / np.where(totals > 0, totals, 1.0)
-        gram = swept_gram(self._swept, self._others, share, self.weights)
+        gram = swept_gram(self._swept, self._others, self._share, self.weights)
+        gram[np.diag_indices_from(gram)] += self._ridge
         gram *= np.outer(self._scale, self._scale)
         if gram.diagonal().max() <= _NULL_PIVOT:
             return np.empty((0, 0)), np.empty(0, np.intp)
@@ -100,8 +119,8 @@ class Absorber:
     def rank(self) -> int:
         """How many effects can be told apart.
 
-        For three or more sets too large to factor this is an upper bound: it allows only for
-        the redundancy that each set has with one earlier set.
+        For three or more sets too large to factor it may be too high: it allows only for what
+        each set has in common with the earlier ones singly, which is all in the usual designs.
         """
         if not self._others:
             return self._swept.count
@@ -109,29 +128,39 @@ class Absorber:
             return self._swept.count + len(self._cholesky[1])
         rank = self.factors[0].count
         for i, factor in enumerate(self.factors[1:], 1):
-            parts = (connected_parts(earlier, factor).max() + 1 for earlier in self.factors[:i])
-            rank += factor.count - int(max(parts))
+            parts = (connected_parts(other, factor)[other.count :] for other in self.factors[:i])
+            rank += factor.count - Absorber(tuple(map(Groups.of, parts))).rank
         return rank
 
     def residuals(self, x: Floats) -> Floats:
         """The columns of x less their fit by the effects."""
         if not self._others:
-            return self._swept.demean(x, self.weights)
+            return self._sweep(x)
         return by_column(self._residual, x, len(x))
 
     def effects(self, column: Floats) -> list[Floats]:
         """One solution for the effects of each factor. Only their sums are determined."""
         effects: list[Floats] = []
         if self._others:
-            solution = self._solve(self._swept.demean(column, self.weights))
+            solution = self._solve(self._sweep(column))
             column = column - self._spread(solution)
             effects = self._split(solution)
-        effects.insert(self._largest, self._swept.means(column, self.weights))
+        effects.insert(self._largest, self._swept_effects(column))
         return effects
 
+    def _swept_effects(self, x: Floats) -> Floats:
+        if self.penalties is None:
+            return self._swept.means(x, self.weights)
+        return self._swept.sums(x, self.weights) * per_row(self._share, x)
+
+    def _sweep(self, x: Floats) -> Floats:
+        return self._swept.subtract(x, self._swept_effects(x))
+
     def _residual(self, column: Floats) -> Floats:
-        demeaned = self._swept.demean(column, self.weights)
-        return self._swept.demean(demeaned - self._spread(self._solve(demeaned)), self.weights)
+        demeaned = self._sweep(column)
+        # Demeaning twice gains digits, but shrinking twice would be another operation.
+        start = demeaned if self.penalties is None else column
+        return self._sweep(start - self._spread(self._solve(demeaned)))
 
     def _split(self, stacked: Floats) -> list[Floats]:
         return np.split(stacked, np.cumsum([other.count for other in self._others])[:-1])
@@ -159,8 +188,9 @@ class Absorber:
 
     def _iterate(self, right: Floats, demeaned: Floats) -> Floats:
         def times(b: Floats) -> Floats:
-            spread = self._swept.demean(self._spread(self._scale * b), self.weights)
-            return self._scale * self._gather(spread)
+            effects = self._scale * b
+            fitted = self._gather(self._sweep(self._spread(effects)))
+            return self._scale * (fitted + self._ridge * effects)
 
         weighted = demeaned if self.weights is None else demeaned * self.weights
         bound = ITERATIVE_TOLERANCE * float(np.sqrt(weighted @ demeaned))

@@ -1,0 +1,1 @@
+"""Models of flows between pairs of countries: pdyad, plm3, ppml and twgmm."""
