@@ -26,7 +26,7 @@ from pyplm.results.estimates import Estimates
 
 MAX_CELLS = 25_000_000
 MAX_ITERATIONS = 100
-TOLERANCE = 1e-10
+TOLERANCE = 1e-8
 """The search ends with a step that moves no x'b by more than this."""
 
 
@@ -79,7 +79,10 @@ def twgmm(
     panel = flow_panel(data, index)
     require_indices(panel.index, "twgmm", ["exporter", "importer"])
     sets = [index_variables(name) for name in panel.index.names]
-    sample = build_sample(formula, panel, None, subset, None, na_action, also=expressions(sets))
+    sample = build_sample(
+        formula, panel, None, subset, None, na_action, unique=False, also=expressions(sets)
+    )
+    sample.index.require_unique()  # Only now, so that subset= may pick one year of a panel.
     require_flows(sample, "twgmm")
     effects = Effects.of(sets, sample)
     linear = fit_within(sample, effects)
