@@ -1,6 +1,7 @@
 """R's panel econometrics package plm, in Python."""
 
 from pyplm.covariance.beck_katz import vcovBK
+from pyplm.covariance.dyadic import vcovDyad
 from pyplm.covariance.robust import vcovDC, vcovG, vcovHC, vcovNW, vcovSCC
 from pyplm.datasets.loading import data
 from pyplm.errors import PlmError, PlmWarning
@@ -39,6 +40,10 @@ from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
 from pyplm.inference.locally_robust import pbsytest
 from pyplm.inference.nested import lrtest, waldtest
 from pyplm.models.dynamic.pgmm import pgmm
+from pyplm.models.gravity.pdyad import pdyad
+from pyplm.models.gravity.plm3 import plm3
+from pyplm.models.gravity.ppml import ppml
+from pyplm.models.gravity.twgmm import twgmm
 from pyplm.models.heterogeneous.pcce import pcce
 from pyplm.models.heterogeneous.pmg import pmg
 from pyplm.models.heterogeneous.pvcm import pvcm
@@ -47,6 +52,7 @@ from pyplm.models.linear.dependence import alias, detect_lindep
 from pyplm.models.linear.plm import ercomp, plm
 from pyplm.models.lm import lm
 from pyplm.models.pggls import pggls
+from pyplm.models.psur import psur
 from pyplm.panel.describe import index, is_pbalanced, is_pconsecutive, pdim, punbalancedness
 from pyplm.panel.frame import pdata_frame, pseries
 from pyplm.panel.reshape import (
@@ -118,16 +124,20 @@ __all__ = [
     "pcdtest",
     "pdata_frame",
     "pdim",
+    "pdyad",
     "pggls",
     "pgmm",
     "phtest",
     "plm",
+    "plm3",
     "plmtest",
     "pmg",
     "pmodel_response",
+    "ppml",
     "predict",
     "pseries",
     "pseriesfy",
+    "psur",
     "punbalancedness",
     "pvar",
     "pvcm",
@@ -140,10 +150,12 @@ __all__ = [
     "sargan",
     "summary",
     "tidy",
+    "twgmm",
     "update",
     "vcov",
     "vcovBK",
     "vcovDC",
+    "vcovDyad",
     "vcovG",
     "vcovHC",
     "vcovNW",
