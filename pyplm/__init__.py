@@ -66,6 +66,7 @@ from pyplm.panel.reshape import (
 from pyplm.panel.transforms import Between, Sum, Within, between, diff, is_pseries, lag, lead
 from pyplm.panel.variation import pvar
 from pyplm.report.augment import augment
+from pyplm.report.plots import coefplot, plot, plot_observed
 from pyplm.report.table import regression_table
 from pyplm.report.tidy import glance, tidy
 from pyplm.settings import options
@@ -86,6 +87,7 @@ __all__ = [
     "coef",
     "coefci",
     "coefficients",
+    "coefplot",
     "coeftest",
     "confint",
     "data",
@@ -131,6 +133,8 @@ __all__ = [
     "plm",
     "plm3",
     "plmtest",
+    "plot",
+    "plot_observed",
     "pmg",
     "pmodel_response",
     "ppml",
