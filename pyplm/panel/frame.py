@@ -5,14 +5,14 @@ sort and join. Where the index variables are columns too, the columns are the au
 """
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
 import pandas as pd
 
-from pyplm.arguments import checked
-from pyplm.errors import PlmError, quoted, warn
-from pyplm.panel.factors import Factor, factorize
+from pyplm.arguments import as_list, checked
+from pyplm.errors import PlmError
+from pyplm.panel.factors import factorize
 from pyplm.panel.index import PanelIndex, row_keys
 from pyplm.panel.indexing import (
     IndexSpec,
@@ -20,11 +20,10 @@ from pyplm.panel.indexing import (
     column,
     index_factors,
     index_of_keys,
-    missing_index_message,
-    panel_index,
     snapshot,
     to_pandas,
 )
+from pyplm.panel.tidying import checked_order, tidied, with_index_columns, without_empty
 
 if TYPE_CHECKING:
     _Series = pd.Series[Any]
@@ -135,13 +134,13 @@ class pdata_frame(pd.DataFrame):
         factors = index_factors(frame, known.names if known and index is None else index)
         step = time_step if time_step is not None else known.time_step if known else 1
         layout = Layout(tuple(factors), step)
-        frame = _with_index_columns(pd.DataFrame(frame), factors)
+        frame = with_index_columns(pd.DataFrame(frame), factors)
         for name in frame.columns.difference(pd.Index(layout.names), sort=False):
             if stringsAsFactors or replace_non_finite or drop_unused_levels:
                 tidy = (stringsAsFactors, replace_non_finite, drop_unused_levels)
-                frame[name] = _tidied(column(frame, name), *tidy)
-        frame = _without_empty(frame, layout, drop_NA_series, drop_const_series)
-        order = _checked_order(factors, frame.index)
+                frame[name] = tidied(column(frame, name), *tidy)
+        frame = without_empty(frame, layout, drop_NA_series, drop_const_series)
+        order = checked_order(factors, frame.index)
         frame.index = row_keys({name: f.without_unused() for name, f in factors.items()})
         if order is not None:
             frame = frame.take(order)
@@ -216,13 +215,27 @@ class pdata_frame(pd.DataFrame):
 
     def reset_index(self, level: Any = None, **kwargs: Any) -> Any:
         """As in pandas, but index variables that are columns already are not inserted again."""
-        if self._labelled_by_index() and level is None and not kwargs.get("drop"):
-            target = self if kwargs.get("inplace") else self.copy()
-            for name in reversed([name for name in self.index.names if name not in self.columns]):
-                target.insert(0, name, self.index.get_level_values(str(name)))
-            kwargs["drop"] = True
-            return super(pdata_frame, target).reset_index(**kwargs)
-        return super().reset_index(level, **kwargs)
+        if not self._labelled_by_index() or kwargs.get("drop"):
+            return super().reset_index(level, **kwargs)
+        target = self if kwargs.get("inplace") else self.copy()
+        for key in reversed(as_list(self.index.names if level is None else level)):
+            values = self.index.get_level_values(key)
+            if values.name not in self.columns:
+                target.insert(0, values.name, values)
+        kwargs["drop"] = True
+        return super(pdata_frame, target).reset_index(level, **kwargs)
+
+    def rename(self, *args: Any, **kwargs: Any) -> Any:
+        """As in pandas. A renamed index column stays the index."""
+        before, labelled = list(self.columns), self._labelled_by_index()
+        result: Any = super().rename(*args, **kwargs)
+        target = self if result is None else result
+        if self._layout is not None:
+            after = dict(zip(before, target.columns, strict=True))
+            names = tuple(after.get(name, name) for name in self._layout.names)
+            target._layout = replace(self._layout, names=names)
+            target.index = target.index.set_names(names) if labelled else target.index
+        return result
 
     def to_csv(self, *args: Any, **kwargs: Any) -> Any:
         """As in pandas, but row labels that only repeat columns are not written by default."""
@@ -239,54 +252,6 @@ def _agree(values: "pd.Series[Any]", labels: "pd.Index[Any]") -> bool:
         ):
             return False
     return labels.equals(pd.Index(values))
-
-
-def _with_index_columns(frame: pd.DataFrame, factors: dict[str, Factor]) -> pd.DataFrame:
-    """Write the index variables as columns of plain dtypes; those from row labels go first."""
-    frame = frame.copy(deep=False)
-    for place, (name, factor) in enumerate(factors.items()):
-        values = factor.without_unused().to_column()
-        if name in frame.index.names and name not in frame.columns:
-            frame.insert(min(place, frame.shape[1]), name, values)
-        else:
-            frame[name] = values
-    return frame
-
-
-def _tidied(values: "pd.Series[Any]", as_factors: bool, finite: bool, drop_levels: bool) -> Any:
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return values.cat.remove_unused_categories().array if drop_levels else values.array
-    if as_factors and pd.api.types.infer_dtype(values) == "string":
-        return factorize(values).to_pandas()
-    if finite and pd.api.types.is_float_dtype(values):
-        return values.mask(values.isin([np.inf, -np.inf])).array
-    return values.array
-
-
-def _without_empty(
-    frame: pd.DataFrame, layout: Layout, missing: bool, constant: bool
-) -> pd.DataFrame:
-    for wanted, most_values, what in ((missing, 0, "all missing"), (constant, 1, "constant")):
-        if wanted:
-            counts = (
-                frame.drop(columns=list(layout.names)).replace([np.inf, -np.inf], np.nan).nunique()
-            )
-            if names := list(counts.index[counts <= most_values]):
-                warn(f"Removed as {what}: {quoted(names, 20)}.")
-                frame = frame.drop(columns=names)
-    return frame
-
-
-def _checked_order(factors: dict[str, Factor], rows: "pd.Index[Any]") -> Any:
-    """The sort order. A faulty index is only a warning here, so that the user can inspect it."""
-    if message := missing_index_message(factors, rows):
-        warn(message)
-        codes = [np.where(f.codes < 0, len(f.levels), f.codes) for f in factors.values()]
-        return np.lexsort((codes[1], codes[0]))
-    index = panel_index(factors, rows)
-    if len(index.duplicates):
-        warn(index.duplicates_message())
-    return index.sort_order()
 
 
 def layout_of(x: object) -> Layout | None:

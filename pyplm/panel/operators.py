@@ -24,7 +24,11 @@ def shifted_rows(index: PanelIndex, k: int, shift: str) -> Ints:
     rows = index.lagged_rows(k)
     if index.time_step == 1 and (doubt := timeline.code_doubt(index.axis, index.time.name)):
         warn(doubt)
-    elif index.periods is None and rows.max(initial=-1) < 0 and index.id.sizes.max() > abs(k):
+    elif (
+        index.periods is None
+        and rows.max(initial=-1) < 0
+        and index.id.sizes.max(initial=0) > abs(k)
+    ):
         warn(f"A shift by {k} is missing in every row. {spacing_advice(index)}")
     return rows
 

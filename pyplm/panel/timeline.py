@@ -33,6 +33,8 @@ def _dates(time: Factor) -> pd.DatetimeIndex | None:
 def ticks(time: Factor, step: float) -> Floats:
     """The position of each period, in steps from the first. The levels are in time order."""
     positions = np.arange(len(time.levels), dtype=float)
+    if not len(positions):
+        return positions
     if (dates := _dates(time)) is not None:
         positions, _ = _calendar(dates, step) or (positions, None)
     elif time.levels.dtype.kind in "iu":
@@ -40,7 +42,7 @@ def ticks(time: Factor, step: float) -> Floats:
     elif time.numbers is not None:
         positions = time.numbers
     # Rounding lets steps such as 1/12, which floats do not hold exactly, meet their periods.
-    return np.asarray((positions - positions.min(initial=np.inf)) / step).round(4)
+    return np.asarray((positions - positions.min()) / step).round(4)
 
 
 def periods_at(time: Factor, step: float, places: Ints) -> Factor:
@@ -97,7 +99,7 @@ def order_doubt(time: Factor, name: str) -> str | None:
 def code_doubt(time: Factor, name: str) -> str | None:
     """A caution if the periods are numbers such as 202012, which jump at each year's end."""
     numbers = time.numbers
-    if numbers is None or (numbers % 1).any():
+    if numbers is None or not len(numbers) or (numbers % 1).any():
         return None
     for scale, low, high, form in (
         (10, 1, 4, "quarters"),

@@ -205,3 +205,8 @@ def test_pggls_equals_dense_gls():
     model = pggls(FORMULA, d, model="pooling")
     assert_allclose(vcov(model), np.linalg.inv(x.T @ weight @ x))
     assert_allclose(coef(model), vcov(model) @ x.T @ weight @ y)
+
+
+def test_an_exact_fit_is_pointed_out():
+    with pytest.warns(PlmWarning, match="fits 'y' exactly"):
+        plm(FORMULA, simulate().assign(y=lambda d: d["x1"] / 3 + d["id"]))

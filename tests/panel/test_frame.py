@@ -42,6 +42,10 @@ OPERATIONS = {
     "merge from the right": lambda p: pd.merge(p, SECTORS, on="firm", how="right"),
     "concat": lambda p: pd.concat([p.iloc[90:], p.iloc[:50]], ignore_index=True),
     "groupby": lambda p: p.groupby("firm").tail(5),
+    "rename": lambda p: (
+        p.rename(columns={"firm": "f"}).reset_index(drop=True).rename(columns={"f": "firm"})
+    ),
+    "reset one level": lambda p: p.reset_index("year"),
     "pickle": lambda p: pickle.loads(pickle.dumps(p)),
     "assign to the index": lambda p: p.assign(year=3889 - p["year"]),
     "edit the index": edit_with_loc,
@@ -59,6 +63,17 @@ def test_pandas_operations_keep_the_index_true(grunfeld, operation):
     assert_allclose(lag(2 * q["value"]), 2 * expected)
     assert index(q, "time").tolist() == plain["year"].tolist()
     assert_allclose(coef(plm("inv ~ lag(value)", q)), coef(plm("inv ~ lag(value)", plain)))
+
+
+def test_a_renamed_index_column_stays_the_index(grunfeld):
+    p = (
+        pdata_frame(grunfeld)
+        .rename(columns=str.upper)
+        .merge(SECTORS, left_on="FIRM", right_on="firm")
+    )
+    assert list(index(p)) == ["FIRM", "YEAR"]
+    assert lag(p["INV"]).isna().sum() == 10
+    assert lag(p.head(0)["INV"]).empty
 
 
 def test_a_series_that_lost_its_index_is_refused(grunfeld):

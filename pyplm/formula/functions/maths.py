@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from pyplm.arrays import Floats, side_by_side
+from pyplm.arrays import Floats
 from pyplm.errors import PlmError, quoted, warn
 from pyplm.formula import operators
 from pyplm.formula import values as v
-from pyplm.formula.limits import require_room
 from pyplm.formula.operators import elementwise
-from pyplm.formula.values import Logical, Matrix, Value
+from pyplm.formula.values import Logical, Value
 from pyplm.panel.factors import Factor
 
 _TRIGONOMETRIC = ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
@@ -83,13 +82,6 @@ def _combine(*parts: Value) -> Value:
     return Logical(joined) if all(isinstance(part, Logical) for part in parts) else joined
 
 
-def _cbind(first: Value, /, *others: Value) -> Value:
-    columns = [v.numbers(x) for x in v.recycled(first, *others)]
-    require_room(len(columns[0]), sum(x.size // len(x) for x in columns), "cbind()")
-    joined = side_by_side(*columns)
-    return Matrix(joined, tuple(str(j + 1) for j in range(joined.shape[1])))
-
-
 def _ifelse(test: Value, yes: Value, no: Value) -> Value:
     test, yes, no = v.recycled(test, yes, no)
     truth = v.vector(test)
@@ -144,7 +136,6 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "length": lambda x: np.array([v.length(x)], float),
     "cumsum": lambda x: np.cumsum(v.vector(x)),
     "c": _combine,
-    "cbind": _cbind,
     "seq": _seq,
     "ifelse": _ifelse,
     "xor": lambda x, y: operators.binary("!=", operators.unary("!", x), operators.unary("!", y)),

@@ -40,6 +40,11 @@ def estimate(
     df = len(fit.residuals) - len(fit.names) + restrictions
     df -= _count_effects(transformer) if spec.model == "within" else 0
     variance, errors = error_variance(fit, df), fit.residuals
+    if df > 0 and np.abs(errors).max() <= 1e-13 * np.abs(sample.y).max():
+        warn(
+            f"The model fits '{sample.response_name}' exactly, so its standard errors and tests "
+            "mean nothing."
+        )
     if (components := transformer.components) is not None:
         idiosyncratic, instrumented = components.variances["idios"], len(sample.designs) > 1
         if spec.effect == "twoways" and not sample.index.balanced:

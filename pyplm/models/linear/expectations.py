@@ -85,6 +85,9 @@ def expectation(
     az = pz if estimator is form.project else form.project(z)
     dimensions = effect_dimensions(transformer.index, transformer.effect)
     summed = {key: (d.sums(pz), d.sums(az)) for key, d in dimensions.items()}
+    if transformer.effect == "nested" and estimator is form.project:
+        # In Baltagi, Song and Jung's design P commutes with O, so they write Z'PO Z for Z'POP Z.
+        summed = {key: (p, (p + dimensions[key].sums(z)) / 2) for key, (p, _) in summed.items()}
     return multipliers(traces, pz, az, summed)
 
 

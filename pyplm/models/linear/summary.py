@@ -67,7 +67,7 @@ class PlmSummary(Summary[Model]):
 
     def _joint_test(self) -> HTest | None:
         slopes, df = self.estimates.slopes(), self.fit.test_df
-        if not slopes.names or self.restricted or not self.fit.df_residual:
+        if not slopes.names or self.restricted or not (self.fit.df_residual and self.rss):
             return None
         df2 = None if df is None else clustered_df(slopes, df)
         try:

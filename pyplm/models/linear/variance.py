@@ -102,8 +102,8 @@ def solve_moments(
         key = keys[int(np.diag(system).argmin())]
         raise PlmError(
             f"The {COMPONENT_NAMES[key]} variance cannot be estimated: its preliminary regression "
-            "has as many coefficients as observations. With few individuals or periods, try "
-            'random_method="walhus" or "amemiya".'
+            "has as many coefficients as observations. Drop some regressors, or try another "
+            "random_method."
         )
     return dict(zip(keys, np.linalg.solve(system, observed).tolist(), strict=True))
 
