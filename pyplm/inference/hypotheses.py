@@ -133,7 +133,7 @@ def _restrictions(model: Model, hypotheses: Any, rhs: Any) -> tuple[Floats, Floa
         constants = np.zeros(1)
     if rhs is not None and np.size(rhs) == 1:
         rhs = as_list(rhs) * len(np.atleast_2d(hypotheses))
-    matrix, target = restriction(hypotheses, rhs, names)
+    matrix, target = restriction(hypotheses, rhs, names, ("hypothesis_matrix", "rhs"))
     return matrix, target + constants
 
 

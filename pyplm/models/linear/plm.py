@@ -9,9 +9,11 @@ from pyplm.models.call import estimator, is_refit
 from pyplm.models.distributed.estimate import estimate_on_dask
 from pyplm.models.linear.components import ErrorComponents
 from pyplm.models.linear.estimate import estimate
-from pyplm.models.linear.specification import EFFECTS, Specification, VarianceMethod
+from pyplm.models.linear.specification import EFFECTS, MODELS, Specification, VarianceMethod
 from pyplm.models.linear.variance import estimate_components
+from pyplm.models.pht import pht
 from pyplm.models.sample import build_sample, grouping_variables
+from pyplm.models.systems.estimate import estimate_system
 from pyplm.panel.data import PanelData
 from pyplm.panel.indexing import IndexSpec, is_table
 
@@ -38,16 +40,18 @@ def plm(
 
     Parameters
     ----------
-    formula : str
+    formula : str, or dict or list of str
         In R's syntax. A second part after ``|`` lists the instruments, and a third those that
-        are exogenous only in their within variation.
-    data : DataFrame, pdata_frame, polars or Arrow table, or Dask frame
+        are exogenous only in their within variation. Several formulas are a system, fitted by
+        SUR or three-stage least squares; its result is a `SystemModel`.
+    data : DataFrame, pdata_frame, polars or Arrow table
     subset, weights : str or vector, optional
         An R expression in the data, or a value for each of the caller's rows.
     na_action : {"na.omit", "na.fail"}, optional
         Drop incomplete rows (the default), or refuse them.
     effect : {"individual", "time", "twoways", "nested"}
-    model : {"within", "random", "between", "pooling", "fd"}
+    model : {"within", "random", "between", "pooling", "fd", "ht"}
+        "ht" is `pht`.
     random_method : {"swar", "walhus", "amemiya", "nerlove", "ht"}, optional
         The estimator of the variance components; Swamy and Arora's by default.
     random_models, random_dfcor : optional
@@ -74,12 +78,19 @@ def plm(
       -57.83441     0.10978     0.30811
     <BLANKLINE>
     """
-    spec = Specification.of(model, effect, random_method, random_models, random_dfcor, inst_method)
     random_options = {
         "random_method": random_method,
         "random_models": random_models,
         "random_dfcor": random_dfcor,
     }
+    single = {"weights": weights, "absorb": absorb}
+    if match_arg(model, [*MODELS, "ht"], "model") == "ht":
+        restrictions = {"restrict_matrix": restrict_matrix, "restrict_rhs": restrict_rhs}
+        _refuse('model="ht"', random_options | single | restrictions)
+        if match_arg(effect, EFFECTS, "effect") != "individual" or inst_method != "bvk":
+            raise PlmError('model="ht" has individual effects and no inst_method. See pht().')
+        return pht(formula, data, subset, na_action, index=index)
+    spec = Specification.of(model, effect, random_method, random_models, random_dfcor, inst_method)
     idle = [name for name, value in random_options.items() if value is not None]
     _warn_of_idle_options(idle, spec, formula)
     if data is not None and not is_table(data):
@@ -88,6 +99,11 @@ def plm(
             formula, data, spec, index, subset, na_action, restrict_rhs=restrict_rhs, **others
         )
     panel = PanelData.of(data, index)
+    if not isinstance(formula, Formula):
+        _refuse("A system of equations", single)
+        return estimate_system(
+            formula, panel, subset, na_action, spec, restrict_matrix, restrict_rhs
+        )
     texts = [] if absorb is None else as_list(absorb)
     if not all(isinstance(text, str) for text in texts):
         raise PlmError(
@@ -106,10 +122,16 @@ def plm(
     return estimate(sample, spec, absorbed, restrict_matrix, restrict_rhs)
 
 
-def _warn_of_idle_options(random_options: list[str], spec: Specification, formula: Formula) -> None:
+def _refuse(what: str, arguments: dict[str, Any]) -> None:
+    if given := [name for name, value in arguments.items() if value is not None]:
+        raise PlmError(f"{what} cannot take {quoted(given)}.")
+
+
+def _warn_of_idle_options(random_options: list[str], spec: Specification, formula: Any) -> None:
     """Scripts pass these to every model of a loop, so they cannot be an error."""
     idle = [] if spec.model == "random" else random_options
-    if spec.inst_method != "bvk" and (spec.model != "random" or len(formula.parts) == 1):
+    plain = isinstance(formula, Formula) and len(formula.parts) == 1
+    if spec.inst_method != "bvk" and (spec.model != "random" or plain):
         idle = [*idle, "inst_method"]
     if idle and not is_refit():
         needs = " with instruments" if idle == ["inst_method"] else ""

@@ -1,0 +1,1 @@
+"""Systems of equations: seemingly unrelated regressions and three-stage least squares."""
