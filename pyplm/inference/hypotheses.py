@@ -131,9 +131,12 @@ def _restrictions(model: Model, hypotheses: Any, rhs: Any) -> tuple[Floats, Floa
         hypotheses, constants = np.array([r for r, _ in rows]), np.array([q for _, q in rows])
     else:
         constants = np.zeros(1)
-    if rhs is not None and np.size(rhs) == 1:
-        rhs = as_list(rhs) * len(np.atleast_2d(hypotheses))
-    matrix, target = restriction(hypotheses, rhs, names, ("hypothesis_matrix", "rhs"))
+    called = ("hypothesis_matrix", "rhs")
+    matrix, target = restriction(hypotheses, None, names, called)
+    if rhs is not None:
+        values = as_list(rhs)
+        recycled = values * len(matrix) if len(values) == 1 else values
+        target = restriction(matrix, recycled, names, called)[1]
     return matrix, target + constants
 
 
@@ -205,6 +208,8 @@ def deltaMethod(
     if not isinstance(g, str):
         raise PlmError(f'g is a string such as "a / (1 - b)", not a {type(g).__name__}.')
     estimates, places = _subject(object, vcov if vcov_ is None else vcov_, parameterNames)
+    if not isinstance(constants, Mapping | None):
+        raise PlmError('constants is a dict of numbers by name, such as {"T": 10}.')
     known = ChainMap(dict(constants or {}), {"pi": math.pi}, dict(user_variables()))
     scope = CoefficientScope(places, estimates.values, known)
     tangent = scope.evaluate(node := scope.parse(g))
@@ -229,9 +234,13 @@ def _subject(object: Any, vcov: Any, renamed: Any) -> tuple[Estimates, dict[str,
     if isinstance(object, pd.Series | Mapping):
         if vcov is None or callable(vcov):
             raise PlmError("deltaMethod() of named estimates needs their covariance matrix, vcov.")
-        vector = pd.Series(object, dtype=float)
+        vector = pd.Series(object)
+        if not pd.api.types.is_numeric_dtype(vector):
+            raise PlmError("The estimates given to deltaMethod() must be numbers.")
         names = tuple(map(str, vector.index))
-        estimates = Estimates(names, vector.to_numpy(copy=True), np.empty(0)).with_covariance(vcov)
+        estimates = Estimates(
+            names, vector.to_numpy(float, copy=True), np.empty(0)
+        ).with_covariance(vcov)
         places = {name: place for place, name in enumerate(names)}
     else:
         estimates = require_model(object, "deltaMethod()").estimates_with(vcov)

@@ -174,8 +174,6 @@ def _chain(first: Model, others: Sequence[Any]) -> list[Model]:
 
 def _derived(model: Model, change: Any) -> Model:
     """The model under an update or without some terms, kept from gaining rows by it."""
-    if not isinstance(model.formula, Formula):
-        raise PlmError(f"Give a second fitted model: this one ({model.title}) has no one formula.")
     if not (isinstance(change, Formula) or (isinstance(change, str) and "~" in change)):
         change = ". ~ . - " + " - ".join(_term_labels(model, as_list(change)))
     derived: Model = model.update(change)
@@ -188,6 +186,8 @@ def _derived(model: Model, change: Any) -> Model:
 
 def _term_labels(model: Model, terms: list[Any]) -> list[str]:
     """Terms given by label, or by R's position from 1."""
+    if not isinstance(model.formula, Formula):
+        raise PlmError('A system has no one list of terms. Give an update such as ". ~ . - x".')
     known = (
         model.sample.design.terms if isinstance(model, PanelModel) else model.formula.terms()[0]
     ).labels

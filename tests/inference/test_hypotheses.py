@@ -61,6 +61,7 @@ def test_any_coefficient_can_be_named_bare():
         ("x1 = ", "column"),
         (["x1 = 0", "2 x1 = 1"], "not independent"),
         ("__import__('os').getcwd()", "Unexpected"),
+        ([[1], [1, 0]], "must hold numbers"),
         ([1, 0], "each of the 3 coefficients"),
     ],
 )

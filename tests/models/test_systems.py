@@ -175,6 +175,7 @@ def test_update_reaches_all_equations_or_the_named_ones():
     assert [t[-1] for t in p.update(fit, ". ~ . + w").coefnames.values()] == ["w", "w"]
     changed = p.update(fit, {"b": ". ~ . - z3", "c": "w ~ z"}, model="fd")
     assert [str(f) for f in changed.formula.values()] == [SUR["a"], "y2 ~ x1", "w ~ z"]
+    assert p.waldtest(fit, ". ~ . - x1").loc[2, "Df"] == -2
     assert p.waldtest(fit, p.update(fit, [". ~ x1", ". ~ x1"])).loc[2, "Df"] == -2
 
 
