@@ -37,6 +37,7 @@ from pyplm.inference.effects import pFtest, plmtest
 from pyplm.inference.gmm import mtest, sargan
 from pyplm.inference.hausman import phtest
 from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
+from pyplm.inference.instruments import first_stage, overid
 from pyplm.inference.locally_robust import pbsytest
 from pyplm.inference.nested import lrtest, waldtest
 from pyplm.models.dynamic.pgmm import pgmm
@@ -52,6 +53,7 @@ from pyplm.models.linear.dependence import alias, detect_lindep
 from pyplm.models.linear.plm import ercomp, plm
 from pyplm.models.lm import lm
 from pyplm.models.pggls import pggls
+from pyplm.models.pht import pht
 from pyplm.models.psur import psur
 from pyplm.panel.describe import index, is_pbalanced, is_pconsecutive, pdim, punbalancedness
 from pyplm.panel.frame import pdata_frame, pseries
@@ -97,6 +99,7 @@ __all__ = [
     "df_residual",
     "diff",
     "ercomp",
+    "first_stage",
     "fitted",
     "fixef",
     "glance",
@@ -119,6 +122,7 @@ __all__ = [
     "mtest",
     "nobs",
     "options",
+    "overid",
     "pFtest",
     "panel_r_squared",
     "pbsytest",
@@ -129,6 +133,7 @@ __all__ = [
     "pdyad",
     "pggls",
     "pgmm",
+    "pht",
     "phtest",
     "plm",
     "plm3",
