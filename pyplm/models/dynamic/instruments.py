@@ -101,9 +101,9 @@ def _lagged_levels(
         apart = None if variable.collapse else e
         for lag in range(min(longest, period), max(shortest, period - len(table) + 1) - 1, -1):
             if lag in variable.lags or unasked():
-                yield (variable.label, lag, apart), e, table[period - lag]
+                yield (variable, lag, apart), e, table[period - lag]
         if shortest == period + 1 and unasked():
-            yield (variable.label, shortest, apart), e, table[0]
+            yield (variable, shortest, apart), e, table[0]
 
 
 def _lagged_changes(
@@ -116,7 +116,7 @@ def _lagged_changes(
     lag = 1 if lag <= 1 or unasked() else lag
     for e in range(layout.differenced, len(layout.periods)):
         if (period := layout.periods[e] - lag) >= 1:
-            key = (variable.label, "change", None if variable.collapse else e)
+            key = (variable, "change", None if variable.collapse else e)
             yield key, e, table[period] - table[period - 1]
 
 
