@@ -155,9 +155,8 @@ def test_two_way_random_effects_with_instruments_are_2sls_after_gls(missing):
     ],
 )
 def test_the_random_effects_likelihood_is_the_normal_density(effect, columns, missing):
-    d = simulate(3, 24, 6, missing).assign(
-        y=lambda d: d["y"] + 3 * d["region"] ** 2 + 4 * (d["t"] % 7)
-    )
+    d = simulate(3, 24, 6, missing)
+    d["y"] += 2 * d["region"] + 2 * (d["t"] % 2)
     options = {"effect": effect, "index": ["id", "t", "region"], "random_method": "amemiya"}
     model = plm(FORMULA, d, model="random", **options)
     idiosyncratic, *variances = p.ercomp(model).sigma2
