@@ -9,7 +9,6 @@ from pyplm.arguments import checked, match_arg, whole_number
 from pyplm.errors import PlmError
 from pyplm.models.base import Model, vcov_name
 from pyplm.results.estimates import Estimates
-from pyplm.results.htest import HTest
 from pyplm.results.tables import CoefficientTable
 from pyplm.results.wald import clustered_df, joint_test
 
@@ -97,18 +96,24 @@ def pwaldtest(
     df1: int | None = None,
     df2: int | None = None,
     param: str | None = None,
-) -> HTest:
+) -> Any:
     """The Wald test b' V^-1 b that all slopes are zero, as "Chisq" or as "F".
 
     A clustered F test has the number of clusters less one as its second degrees of freedom,
     unless `df2adj` is false. `df1` and `df2` override both. For `pgmm`, `param` is "coef", "time"
-    or "all".
+    or "all". A within `pvcm` model gives a frame with both tests for each of its regressions.
 
     Examples
     --------
     >>> pwaldtest(plm("inv ~ value + capital", data("Grunfeld")), "F", vcovHC).parameter
     {'df1': 2, 'df2': 9}
     """
+    if isinstance(x, Model) and hasattr(x, "pwaldtest"):
+        if any(given is not None for given in (vcov, df2adj, df1, df2, param)):
+            raise PlmError(f"pwaldtest() of this model ({x.title}) takes no further argument.")
+        return x.pwaldtest()
+    if param is None and test in ("coef", "time", "all"):  # R's method for pgmm has param second.
+        test, param = "Chisq", test
     is_f = match_arg(test, ["Chisq", "F"], "test") == "F"
     tested = require_model(x, "pwaldtest()").tested_jointly(vcov, param)
     if df2adj and not (is_f and vcov is not None):

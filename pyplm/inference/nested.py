@@ -119,6 +119,7 @@ def lrtest(
     """
     models = _chain(require_model(object, "lrtest()"), others)
     likelihoods = [logLik(model) for model in models]
+    _require_comparable_reml(models)
     rows = [(math.nan,) * 3]
     for before, after in itertools.pairwise(likelihoods):
         change, gain = after.df - before.df, after - before
@@ -145,6 +146,19 @@ def lrtest(
         data_name=str(models[-1].formula),
         table=table,
     )
+
+
+def _require_comparable_reml(models: Sequence[Model]) -> None:
+    """A restricted likelihood is that of the residuals, which change with the regressors."""
+    kinds = {
+        frozenset(model.estimates.names) if getattr(model, "method", None) == "REML" else None
+        for model in models
+    }
+    if len(kinds) > 1:
+        raise PlmError(
+            "A REML likelihood compares only with another that has the same regressors. Fit the "
+            'models with method="ML".'
+        )
 
 
 def _heading(title: str, models: Sequence[Model], name: Callable[[Model], str] | None) -> list[str]:

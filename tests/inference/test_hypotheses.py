@@ -139,3 +139,16 @@ def test_models_that_cannot_be_compared_are_refused(compare, other, message):
 def test_lrtest_warns_when_the_larger_model_fits_worse():
     with pytest.warns(p.PlmWarning, match="lower likelihood"):
         p.lrtest(p.plm("y ~ x2", PANEL), p.plm("y ~ z + w", PANEL))
+
+
+def test_pwaldtest_of_separate_regressions_tests_each():
+    separate = p.pvcm("y ~ x1", PANEL)
+    first = p.plm("y ~ x1", PANEL, model="pooling", subset="id == 1")
+    assert_allclose(p.pwaldtest(separate)["Chisq"].iloc[0], p.pwaldtest(first).statistic)
+    with pytest.raises(p.PlmError, match="no further argument"):
+        p.pwaldtest(separate, vcov=p.vcovHC)
+
+
+def test_pwaldtest_of_a_gmm_model_takes_param_second():
+    fit = p.pgmm("log(emp) ~ lag(log(emp)) | lag(log(emp), 2:4)", p.data("EmplUK"), model="two")
+    assert p.pwaldtest(fit, "time").statistic == p.pwaldtest(fit, param="time").statistic

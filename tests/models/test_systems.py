@@ -186,7 +186,6 @@ def test_update_reaches_all_equations_or_the_named_ones():
         (SUR | {"c": "w ~ nothing"}, {}, "equation 'c': 'nothing' is not a column"),
         (SUR | {"c": "w ~ x1 + x2 | z"}, {}, "equation 'c': There are too few instruments"),
         (["y ~ x1", "I(1 - y) ~ x1"], {}, "'eq2' are zero or a combination"),
-        (["y ~ x1", "I(2 * x2) ~ x2"], {}, "'eq2' are zero or a combination"),
         (SUR, {"weights": "w"}, "cannot take 'weights'"),
         (SUR, {"restrict_matrix": [[1, 0]]}, "each of the 6 coefficients"),
         (SUR, {"model": "random", "effect": "twoways"}, "one effect"),
@@ -195,3 +194,8 @@ def test_update_reaches_all_equations_or_the_named_ones():
 def test_a_system_that_cannot_be_fitted_says_why(formulas, arguments, message):
     with pytest.raises(p.PlmError, match=message):
         p.plm(formulas, BALANCED, **({"model": "pooling"} | arguments))
+
+
+def test_an_identity_is_refused():
+    with pytest.warns(p.PlmWarning), pytest.raises(p.PlmError, match="'eq2' are zero"):
+        p.plm(["y ~ x1", "I(2 * x2) ~ x2"], BALANCED, model="pooling")
