@@ -12,7 +12,7 @@ import pandas as pd
 from pyplm.callers import user_variables
 from pyplm.errors import PlmError
 from pyplm.formula.evaluate import python_name
-from pyplm.formula.functions import FUNCTIONS
+from pyplm.formula.functions import CALLBACKS, FUNCTIONS
 from pyplm.formula.limits import MAX_CHARACTERS
 from pyplm.formula.terms import Terms
 from pyplm.printing.display import Printed
@@ -41,12 +41,17 @@ def _capture(node: n.Node, columns: Container[str]) -> dict[str, Any]:
         if isinstance(name, n.Name)
         and name.name not in (FUNCTIONS if id(name) in heads else columns)
     }
+    called = {name.name for name in nodes if isinstance(name, n.Name) and id(name) in heads}
     visible = user_variables() if wanted else {}
     captured = {}
     for name in wanted:
         thing = visible.get(name, visible.get(python_name(name)))
+        if name in called and name in CALLBACKS and not callable(thing):
+            thing = CALLBACKS[name]
         if thing is not None and not inspect.ismodule(thing):
             mutable = isinstance(thing, list | dict | np.ndarray | pd.Series | pd.DataFrame)
+            if hasattr(thing, "tocsr"):  # A shallow copy of sparse weights would share their cells.
+                thing = thing.copy()
             captured[name] = copy.copy(thing) if mutable else thing
     return captured
 
