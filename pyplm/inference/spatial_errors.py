@@ -197,6 +197,8 @@ def bsjktest(
     test = match_arg(test, [*_CONDITIONAL, "J"], "test")
     sample = spatial_sample("bsjktest()", x, data, index, {"listw": listw})
     sample.require_periods(3, "bsjktest()")
+    if test in ("J", "C.2"):  # The others' restricted fits do this.
+        sample.sample.index.warn_of_time_order()
     if test == "J":
         law, name = chisq_law(_Pooled.of(sample).joint(), 3, "LM"), "joint test (J)"
         alternative = "random effects or serial corr. or spatial dependence in error terms"

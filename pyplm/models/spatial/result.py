@@ -8,10 +8,10 @@ import pandas as pd
 
 from pyplm.arguments import checked
 from pyplm.arrays import Floats
-from pyplm.errors import PlmError
+from pyplm.errors import PlmError, quoted
 from pyplm.models.base import PanelModel, vcov_name
+from pyplm.models.linear.components import effect_dimensions
 from pyplm.models.linear.fixed_effects import FixedEffects, fixed_effects
-from pyplm.models.linear.prediction import predict_effects
 from pyplm.models.linear.transform import Transformer
 from pyplm.models.newdata import NewRows
 from pyplm.models.spatial.process import Process
@@ -104,7 +104,9 @@ class SpatialModel(PanelModel):
         return self.fitted()
 
     def statistics(self) -> dict[str, float]:
-        return {"sigma": self.variance**0.5} | super().statistics()
+        """They include the parameters that are not among the coefficients."""
+        others = {k: v for k, v in self.parameters.items() if k not in self.estimates.names}
+        return {"sigma": self.variance**0.5} | others | super().statistics()
 
     def tested_jointly(self, vcov: Any, param: str | None) -> Estimates:
         tested = super().tested_jointly(vcov, param)
@@ -151,8 +153,23 @@ class SpatialModel(PanelModel):
         new = NewRows.of(sample, newdata)
         values = new.design.columns(self.slope_names) @ slopes
         if self.fixed_effect is not None:
-            values = values + predict_effects(sample, self._transformer, unexplained, new, None)
+            values = values + self._effects_at(new, unexplained)
         return new.labelled(self._spread(values, new.data.index.take(new.rows)))
+
+    def _effects_at(self, new: NewRows, unexplained: Floats) -> Floats:
+        """The fixed effects of new rows, looked up by label."""
+        transformer, total = self._transformer, np.zeros(len(new.rows))
+        if not new.is_panel:
+            raise PlmError(f"newdata lacks the index {list(self.sample.index.names[:2])}.")
+        wanted = effect_dimensions(new.data.index.take(new.rows), transformer.effect).values()
+        known = effect_dimensions(self.sample.index, transformer.effect).values()
+        effects = transformer.absorber.effects(unexplained)
+        for theirs, ours, values in zip(wanted, known, effects, strict=True):
+            found = pd.Series(values, ours.factor.labels).reindex(theirs.factor.labels)
+            if len(unseen := found.index[found.isna()]):
+                raise PlmError(f"The fit has no fixed effect for {ours.name} {quoted(unseen)}.")
+            total += theirs.expand(found.to_numpy())
+        return total
 
     def _spread(self, values: Floats, index: PanelIndex) -> Floats:
         """A^-1 times each period's values."""
@@ -190,10 +207,9 @@ class SpatialLikelihoodModel(SpatialModel):
         df = len(self.slope_names) + len(self.parameters) + 1 + absorbed
         return LogLik(self.log_likelihood, df, self.nobs())
 
-    def statistics(self) -> dict[str, float]:
+    def measures(self) -> dict[str, float]:
         value = self.logLik
-        criteria = {"logLik": float(value), "AIC": value.aic(), "BIC": value.bic()}
-        return criteria | super().statistics()
+        return self.statistics() | {"logLik": float(value), "AIC": value.aic(), "BIC": value.bic()}
 
 
 def _covariance(estimates: Estimates | None) -> pd.DataFrame | None:
@@ -203,7 +219,9 @@ def _covariance(estimates: Estimates | None) -> pd.DataFrame | None:
 def _table(estimates: Estimates) -> pd.DataFrame:
     """splm heads its columns with t, though the p-values are the normal law's."""
     table = estimates.table(None).rename(columns={"z-value": "t-value", "Pr(>|z|)": "Pr(>|t|)"})
-    return CoefficientTable.of(table)
+    result = CoefficientTable.of(table)
+    result.attrs["df"] = np.inf  # So that tidy's intervals are normal too.
+    return result
 
 
 class SpatialSummary(Summary[SpatialModel]):

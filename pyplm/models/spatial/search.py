@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -67,6 +68,25 @@ class Search:
             for space, time in itertools.product(in_space, in_time)
         ]
 
+    def _mirrored(self, point: Floats) -> Floats:
+        """The point with lambda and rho exchanged. They are the last two parameters."""
+        lower, upper = np.array(list(self.bounds().values())[-2:]).T
+        exchanged = (point[-2:] / upper)[::-1] * upper
+        return np.concatenate([point[:-2], np.clip(exchanged, lower, upper)])
+
+    def highest(self, what: str) -> Maximum:
+        """The best of the climbs from every start, and from the mirror image of the best."""
+        bounds = list(self.bounds().values())
+
+        def climb(start: Floats) -> Maximum:
+            return maximise(self.objective, start, bounds=bounds, what=what, quiet=True)
+
+        height = attrgetter("value")
+        best = max(map(climb, self.starts()), key=height)
+        if self.structure.lag and self.structure.spatial:
+            best = max(best, climb(self._mirrored(best.parameters)), key=height)
+        return best
+
 
 @dataclass(frozen=True, eq=False)
 class Peak:
@@ -90,13 +110,10 @@ def highest_peak(data: SpatialSample, structure: Structure, what: str) -> Peak:
     """Maximise from several starts, and warn if the best search failed or ended at a limit."""
     needed = 1 + (structure.effects is not None) + structure.serial
     data.require_periods(needed, f"With these errors, {what}")
+    if structure.serial:
+        data.sample.index.warn_of_time_order()
     search = Search(data, structure)
-    bounds = list(search.bounds().values())
-    searches = (
-        maximise(search.objective, start, bounds=bounds, what=what, quiet=True)
-        for start in search.starts()
-    )
-    found = max(searches, key=lambda maximum: maximum.value)
+    found = search.highest(what)
     found.warn_unless_converged(what)
     likelihood = search.at(found.parameters)
     irregular = _irregular(dict(zip(structure.names, found.parameters, strict=True)), search, what)

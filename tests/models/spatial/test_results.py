@@ -70,7 +70,9 @@ def test_a_model_prints_tests_and_pickles(m):
     assert all(word in text for word in ("Spatial autoregressive coefficient:", "rho", "x2"))
     assert list(pyplm.coeftest(m).columns)[2] == "z value"
     assert pyplm.pwaldtest(m).parameter == {"df": 2}
-    assert m.statistics()["nobs"] == 100
+    assert pyplm.glance(m).loc[0, "nobs"] == 100
+    assert list(pyplm.tidy(m)["term"]) == list(m.coef().index)
+    assert "x2" in str(pyplm.regression_table([m, m]))
 
 
 def test_the_likelihood_continues_that_of_plm():
@@ -81,6 +83,22 @@ def test_the_likelihood_continues_that_of_plm():
     assert pyplm.AIC(pooled) == pytest.approx(pyplm.AIC(plain.update(model="pooling")))
     with pytest.raises(PlmError, match="not defined"):
         pyplm.logLik(spgm(FORMULA, FRAME, listw=W))
+
+
+def test_a_likelihood_ratio_test_counts_the_spatial_coefficients():
+    small = spreml(FORMULA, FRAME, w=W, errors="re")
+    large = small.update(errors="semre", lag=True)
+    test = pyplm.lrtest(small, large)
+    assert test.statistic == pytest.approx(2 * (large.logLik - small.logLik))
+    assert test.parameter == {"df": 2}
+    assert pyplm.glance(large).loc[0, "lambda"] == large.arcoef["lambda"]
+
+
+def test_two_way_effects_are_looked_up_by_label():
+    m = spml(FORMULA, FRAME, listw=W, effect="twoways")
+    np.testing.assert_allclose(m.predict(FRAME.iloc[7:12]), m.predict().iloc[7:12])
+    with pytest.raises(PlmError, match="no fixed effect for t '6'"):
+        m.predict(FRAME.eval("t = t + 1"))
 
 
 def test_a_regressor_that_the_effects_absorb_is_named():
