@@ -40,6 +40,9 @@ from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
 from pyplm.inference.instruments import first_stage, overid
 from pyplm.inference.locally_robust import pbsytest
 from pyplm.inference.nested import lrtest, waldtest
+from pyplm.inference.randomized import rwtest
+from pyplm.inference.spatial_choice import slmtest, sphtest
+from pyplm.inference.spatial_errors import bsjktest, bsktest
 from pyplm.models.dynamic.pgmm import pgmm
 from pyplm.models.gravity.pdyad import pdyad
 from pyplm.models.gravity.plm3 import plm3
@@ -55,6 +58,9 @@ from pyplm.models.lm import lm
 from pyplm.models.pggls import pggls
 from pyplm.models.pht import pht
 from pyplm.models.psur import psur
+from pyplm.models.spatial.gm import spgm
+from pyplm.models.spatial.impacts import impacts
+from pyplm.models.spatial.ml import spml, spreml
 from pyplm.panel.describe import index, is_pbalanced, is_pconsecutive, pdim, punbalancedness
 from pyplm.panel.frame import pdata_frame, pseries
 from pyplm.panel.reshape import (
@@ -65,8 +71,10 @@ from pyplm.panel.reshape import (
     make_pconsecutive,
     pseriesfy,
 )
+from pyplm.panel.spatial_lag import slag
 from pyplm.panel.transforms import Between, Sum, Within, between, diff, is_pseries, lag, lead
 from pyplm.panel.variation import pvar
+from pyplm.panel.weights import listw2mat, mat2listw
 from pyplm.report.augment import augment
 from pyplm.report.plots import coefplot, plot, plot_observed
 from pyplm.report.table import regression_table
@@ -86,6 +94,8 @@ __all__ = [
     "as_matrix",
     "augment",
     "between",
+    "bsjktest",
+    "bsktest",
     "coef",
     "coefci",
     "coefficients",
@@ -104,6 +114,7 @@ __all__ = [
     "fixef",
     "glance",
     "has_intercept",
+    "impacts",
     "index",
     "is_pbalanced",
     "is_pconsecutive",
@@ -111,12 +122,14 @@ __all__ = [
     "lag",
     "lead",
     "linearHypothesis",
+    "listw2mat",
     "lm",
     "logLik",
     "lrtest",
     "make_dummies",
     "make_pbalanced",
     "make_pconsecutive",
+    "mat2listw",
     "model_frame",
     "model_matrix",
     "mtest",
@@ -156,7 +169,14 @@ __all__ = [
     "regression_table",
     "resid",
     "residuals",
+    "rwtest",
     "sargan",
+    "slag",
+    "slmtest",
+    "spgm",
+    "sphtest",
+    "spml",
+    "spreml",
     "summary",
     "tidy",
     "twgmm",
