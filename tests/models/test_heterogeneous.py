@@ -164,6 +164,7 @@ def test_a_regressor_that_varies_for_nobody_is_dropped(fit):
     [
         (lambda d: pmg(FORMULA, d, subset="id == 1"), "only one value"),
         (lambda d: pcce("y ~ 1", d), "no regressors"),
+        (lambda d: pmg(FORMULA, d.assign(y=1.0)), "is constant"),
         (lambda d: pcce("y ~ region", d), "nothing to estimate"),
         (lambda d: pmg("y ~ trend", d.assign(trend=d["z"]), trend=True), "named 'trend'"),
         (lambda d: pvcm("I(y * (id > 1)) ~ x1", d, model="random"), "fits exactly for id 1"),

@@ -180,9 +180,12 @@ def test_collapse_by_variable():
     formula, frame = "y ~ lag(y) + x1 | lag(y, 2:99) + lag(x1, 2:3)", panel()
     counts = [
         pgmm(formula, frame, effect="individual", collapse=collapse).n_instruments
-        for collapse in (False, True, [True, False], {"x1": True})
+        for collapse in (False, True, {"x1": True})
     ]
-    assert counts == [10 + 7, 4 + 2, 4 + 7, 10 + 2]
+    assert counts == [10 + 7, 4 + 2, 10 + 2]
+    with pytest.warns(PlmWarning, match="alphabetical"):
+        model = pgmm(formula, frame, effect="individual", collapse=[True, False])
+    assert model.n_instruments == 4 + 7
 
 
 def test_a_term_built_on_an_instrumented_lag_is_not_its_own_instrument():
@@ -204,6 +207,7 @@ def test_regressors_and_periods_without_an_estimate_are_named():
     [
         ("y ~ lag(y)", {}, "two or three parts"),
         ("y ~ 1 | lag(y, 2:99)", {}, "no regressors"),
+        ("region ~ x1 | lag(x1, 2:99)", {}, "does not change over time"),
         ("y ~ region | lag(y, 2:99)", {}, "'region'.* do not change"),
         ("y ~ lag(y) | lag(y, 2):x1", {}, "sum of GMM instruments"),
         ("y ~ lag(y) | lag(yy, 2:99)", {}, "'yy' is not a column"),

@@ -107,8 +107,10 @@ class Equations:
             )
         values[~present] = 0
         # The difference of a computed constant can be rounding error.
-        size = np.nanmax(np.abs(data), axis=(0, 1))
-        x, names = (values * (np.abs(values).max(axis=(0, 1)) > _NOISE * size))[..., 1:], slopes
+        varies = np.abs(values).max(axis=(0, 1)) > _NOISE * np.nanmax(np.abs(data), axis=(0, 1))
+        if not varies[0]:
+            raise PlmError(f"The response '{sample.response_name}' does not change over time.")
+        x, names = (values * varies)[..., 1:], slopes
         if twoways:
             effects, labels = layout.time_effects()
             if clashes := set(labels) & set(slopes):

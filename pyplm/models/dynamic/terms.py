@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyplm.arguments import as_list, whole_number
-from pyplm.errors import PlmError, quoted
+from pyplm.errors import PlmError, quoted, warn
 from pyplm.formula import values as v
 from pyplm.formula.evaluate import Scope
 from pyplm.formula.formula import Formula
@@ -143,5 +143,11 @@ def _with_collapse(variables: list[GmmVariable], collapse: Any) -> tuple[GmmVari
     if len(flags) != len(labels) or not all(isinstance(f, bool | np.bool_) for f in flags):
         raise PlmError(
             f"collapse is True or False, or a list or a dict of these for {quoted(labels)}."
+        )
+    alphabetical = dict(zip(sorted(labels, key=str.casefold), flags, strict=True))
+    if not isinstance(collapse, Mapping) and flags != [alphabetical[label] for label in labels]:
+        warn(
+            f"collapse is matched to {quoted(labels)} in this order, but plm would match it to "
+            "them in alphabetical order. A dict by name is unambiguous."
         )
     return tuple(replace(x, collapse=bool(f)) for x, f in zip(variables, flags, strict=True))

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from pyplm.errors import PlmError
 from pyplm.models.base import PanelModel
 from pyplm.models.heterogeneous.separate import SeparateFits
@@ -18,6 +20,10 @@ class HeterogeneousModel(PanelModel):
     df_residual: int
     fits: SeparateFits
     args: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        if not np.ptp(self.sample.y):
+            raise PlmError(f"The response '{self.sample.response_name}' is constant.")
 
     @property
     def fitted_values(self) -> Any:

@@ -55,9 +55,10 @@ class PcceModel(HeterogeneousModel):
             df = ids.sizes - 2 * k - 2
             error = float(np.mean(ids.sums(self.errors**2) / np.where(df > 0, df, np.nan)))
         else:
-            error = self.deviance() / (ids.count * (self.panel_index.time.count - k - 2) - k)
+            pooled_df = ids.count * (self.panel_index.time.count - k - 2) - k
+            error = self.deviance() / pooled_df if pooled_df > 0 else np.nan
         within = ids.sums(ids.demean(self.sample.y) ** 2) / (ids.sizes - 1)
-        return float(1 - error / within.mean())
+        return float(1 - error / (within.mean() or np.nan))
 
     @property
     def stdres(self) -> Any:
