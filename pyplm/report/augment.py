@@ -11,6 +11,7 @@ from pyplm.errors import PlmError
 from pyplm.formula import values as v
 from pyplm.formula.design import INTERCEPT
 from pyplm.generics import predict
+from pyplm.inference.coefficients import require_model
 from pyplm.models.base import PanelModel
 from pyplm.models.linear.result import PlmModel
 from pyplm.models.newdata import NewRows
@@ -49,12 +50,8 @@ def augment(
        firm  year    inv   value  capital  .fitted  .resid
     0     1  1935  317.6  3078.5      2.8   269.59   48.01
     """
-    if not isinstance(x, PanelModel):
-        kind = getattr(x, "title", type(x).__name__) if hasattr(x, "estimates") else None
-        raise PlmError(
-            "augment() needs a model with one residual for each row, not "
-            + (f"this one ({kind})." if kind else f"a {type(x).__name__}.")
-        )
+    if not isinstance(require_model(x, "augment()"), PanelModel):
+        raise PlmError(f"augment() needs one residual for each row, unlike this model ({x.title}).")
     options: dict[str, Any] = {}
     if se_fit or interval != "none" or vcov is not None:
         options = {"se_fit": se_fit, "interval": interval, "level": conf_level, "vcov": vcov}
@@ -62,7 +59,7 @@ def augment(
         if data is not None:
             raise PlmError("Give data or newdata, not both.")
         return _on_new_rows(x, to_pandas(newdata), options)
-    columns = _columns(predict(x, **options)) | {".resid": np.asarray(x.residuals, float)}
+    columns = _columns(predict(x, **options)) | {".resid": x.errors}
     if isinstance(x, PlmModel) and x.specification.model == "between":
         if data is not None:
             raise PlmError("A between model has a row for each group, so it takes no data.")

@@ -7,17 +7,20 @@ import numpy as np
 import pandas as pd
 
 from pyplm.arguments import checked, probability
+from pyplm.arrays import Floats
 from pyplm.errors import PlmError
 from pyplm.models.base import Model
-from pyplm.models.linear.components import COMPONENT_NAMES, ErrorComponents
+from pyplm.models.linear.components import COMPONENT_NAMES
 from pyplm.models.linear.fixed_effects import FixedEffects
 from pyplm.models.summary import Summary
 from pyplm.numerics.distributions import critical_value
+from pyplm.printing.display import Printed
 from pyplm.results.anova import AnovaTable
 from pyplm.results.htest import HTest
 from pyplm.results.tables import CoefficientTable, row_labels
 
 _COEFFICIENTS = ["estimate", "std.error", "statistic", "p.value"]
+_BOUNDS = ["conf.low", "conf.high"]
 _ANOVA = {
     "Res.Df": "df.residual",
     "Df": "df",
@@ -46,7 +49,7 @@ def tidy(
     x : model, summary, test, or the result of coeftest, fixef, ranef or ercomp
     conf_int : bool
         Add "conf.low" and "conf.high" at `conf_level`. As in broom they are those of `confint`
-        for a model, from the normal law, and follow the table's own law for a table of tests.
+        for a model, and follow the law of its tests for a table.
     exponentiate : bool
         Give the estimates and their intervals as exp(b): odds ratios or rate ratios.
     vcov : matrix or function, optional
@@ -61,28 +64,32 @@ def tidy(
     """
     if vcov is not None and not isinstance(x, Model):
         raise PlmError(f"vcov is for a fitted model, not for a {type(x).__name__}.")
-    frame = _tidied(x, vcov)
-    if conf_int:
-        if "std.error" not in frame:
-            raise PlmError(f"conf_int needs standard errors, and this {type(x).__name__} has none.")
-        quantile = critical_value(probability(conf_level, "conf_level"), _interval_df(x))
-        margin = quantile * frame["std.error"]
-        frame["conf.low"] = frame["estimate"] - margin
-        frame["conf.high"] = frame["estimate"] + margin
+    level = probability(conf_level, "conf_level") if conf_int else None
+    if isinstance(x, Model | Summary):
+        frame = _coefficients(x, vcov, level)
+    else:
+        frame = _tidied(x)
+        if level is not None:
+            frame[_BOUNDS] = _bounds(x, frame, level)
     if exponentiate:
         if "estimate" not in frame:
             raise PlmError(f"exponentiate needs estimates, and this {type(x).__name__} has none.")
-        columns = frame.columns.intersection(["estimate", "conf.low", "conf.high"])
+        columns = frame.columns.intersection(["estimate", *_BOUNDS])
         frame[columns] = np.exp(frame[columns])
     return frame
 
 
-def _tidied(x: Any, vcov: Any) -> pd.DataFrame:
+def _coefficients(x: "Model | Summary[Any]", vcov: Any, level: float | None) -> pd.DataFrame:
+    """Without a `vcov` these are the figures of the summary, which for pgmm are robust."""
+    estimates = x.estimates if vcov is None else x.estimates_with(vcov)
+    frame = _by_term(estimates.table(x.test_df))
+    if level is not None:
+        frame[_BOUNDS] = x.confint(level=level, vcov=estimates.covariance).to_numpy()
+    return frame
+
+
+def _tidied(x: Any) -> pd.DataFrame:
     match x:
-        case Model():
-            return _by_term(x.estimates_with(vcov).table(x.test_df))
-        case Summary():
-            return _by_term(x.estimates.table(x.test_df))
         case HTest():
             return _one_row(_test_fields(x))
         case AnovaTable():
@@ -91,8 +98,8 @@ def _tidied(x: Any, vcov: Any) -> pd.DataFrame:
             return _by_term(x)
         case FixedEffects():
             return _by_term(x.summary())
-        case ErrorComponents():
-            variances = x.sigma2.rename(COMPONENT_NAMES)
+        case Printed(sigma2=pd.Series() as variances):  # type: ignore[misc]
+            variances = variances.rename(COMPONENT_NAMES)
             deviations = variances.where(variances >= 0) ** 0.5
             table = pd.concat([variances, deviations, variances / variances.sum()], axis=1)
             return _by_term(table, ["estimate", "std.dev", "share"])
@@ -109,14 +116,13 @@ def _by_term(table: pd.DataFrame, columns: list[str] = _COEFFICIENTS) -> pd.Data
     return pd.DataFrame({"term": row_labels(table.index)} | values)
 
 
-def _interval_df(x: Any) -> float | None:
-    if isinstance(x, FixedEffects):
-        return x.df_residual
-    if not isinstance(x, CoefficientTable) or str(x.columns[2]).startswith("z"):
-        return None
-    if "df" not in x.attrs:
-        raise PlmError("This table does not know its degrees of freedom. Tidy the model instead.")
-    return float(x.attrs["df"])
+def _bounds(x: Any, frame: pd.DataFrame, level: float) -> Floats:
+    """The intervals that go with the tests of a table or of fixed effects."""
+    if "std.error" not in frame:
+        raise PlmError(f"conf_int needs standard errors, and this {type(x).__name__} has none.")
+    df = x.df_residual if isinstance(x, FixedEffects) else x.attrs.get("df")
+    margins = np.outer(frame["std.error"], [-1, 1]) * critical_value(level, df)
+    return np.asarray(frame[["estimate"]].to_numpy() + margins)
 
 
 def _test_fields(test: HTest) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pyplm.models.linear.components import ErrorComponents
 from pyplm.models.linear.summary import Variation
 from pyplm.models.linear.transform import CONSTANT
 from pyplm.numerics.absorb import swept_gram
-from pyplm.results.loglik import LogLik
+from pyplm.results.loglik import LogLik, gaussian_loglik
 
 if TYPE_CHECKING:
     from pyplm.models.linear.result import PlmModel
@@ -48,11 +48,7 @@ def log_likelihood(model: "PlmModel") -> LogLik:
         value = _log_density(model.fit.level_residuals(sample), components)
         return LogLik(value, parameters + len(components.variances), model.nobs())
     weights = model.transformer.row_weights(sample.weights, model.specification.model)
-    weights = np.ones(model.nobs()) if weights is None else weights[weights > 0]
-    n = len(weights)
-    with np.errstate(divide="ignore"):  # A perfect fit has an infinite likelihood.
-        value = (np.log(weights).sum() - n * (np.log(2 * np.pi * model.deviance() / n) + 1)) / 2
-    return LogLik(value, parameters + 1, n)
+    return gaussian_loglik(model.deviance(), model.nobs(), weights, parameters)
 
 
 def _log_density(errors: Floats, components: ErrorComponents) -> float:
