@@ -12,7 +12,7 @@ from pyplm.covariance.kernel import (
     sandwich,
     small_sample_factor,
 )
-from pyplm.covariance.robust import regression_of
+from pyplm.covariance.scores import regression_of
 from pyplm.errors import PlmError, warn
 from pyplm.formula import values as v
 from pyplm.formula.evaluate import Scope

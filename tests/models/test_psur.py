@@ -3,7 +3,7 @@ import pytest
 import scipy.linalg
 from numpy.testing import assert_allclose
 
-from pyplm import PlmError, pcdtest, predict, psur
+from pyplm import PlmError, linearHypothesis, pcdtest, predict, psur
 from tests.models.gravity.flows import annihilator, assert_estimates, gls, with_intercept
 from tests.panels import simulate
 
@@ -34,6 +34,9 @@ def test_equality_across_equations_is_a_wald_test():
     gap = matrix @ m.coef().to_numpy()
     expected = gap @ np.linalg.solve(matrix @ m.vcov.to_numpy() @ matrix.T, gap)
     assert m.equality_test("x1").statistic == pytest.approx(expected)
+    assert linearHypothesis(m, ["1_x1 = 2_x1", "1_x1 = 3_x1"])["Chisq"].iloc[1] == pytest.approx(
+        expected
+    )
     assert m.equality_test().parameter == {"df": 4}
     with pytest.raises(PlmError, match="some of the columns"):
         m.equality_test("x2")

@@ -63,7 +63,7 @@ class PpmlModel(ExponentialModel):
         return LogLik(self._total(terms), self.nobs() - self.df_residual, self.nobs())
 
     def statistics(self) -> dict[str, float]:
-        return {"logLik": float(self.logLik()), "deviance": self.deviance()} | super().statistics()
+        return {"deviance": self.deviance()} | super().statistics()
 
     def fit_lines(self) -> list[str]:
         return [

@@ -13,6 +13,8 @@ import numpy as np
 
 from pyplm.arrays import Floats
 
+_RESOLUTION = 1e-11
+
 
 def _closing(a: Floats, b: Floats, c: Floats) -> Floats:
     """For each cell ij, the sum of a[il] b[kl] c[kj] over the opposite cells kl."""
@@ -46,10 +48,22 @@ class Quads:
     def moments(self) -> Floats:
         return self._against_x(self._contrast)
 
-    @property
+    @cached_property
+    def _cell_mass(self) -> Floats:
+        """Each cell's sum of the products A A B B.
+
+        The matrix products also count "quads" with one row or one column. Those add nothing to
+        the moments, but a large self-flow would let them swamp this sum.
+        """
+        own = self.a * self.b
+        flat = own * (own.sum(axis=0) + own.sum(axis=1, keepdims=True) - own)
+        return np.asarray(self.b * self._around_b - flat)
+
+    @cached_property
     def mass(self) -> float:
-        """The sum of the products A A B B: the scale against which the moments are small."""
-        return float((self.a * self._around_a).sum())
+        """The scale against which the moments are small; 0 if rounding error has swamped both."""
+        mass = float(self._cell_mass.sum())
+        return mass if mass > _RESOLUTION * (self.b * self._around_b).sum() else 0.0
 
     def swapped(self) -> "Quads":
         """A and B in each other's place, which changes the sign of the moments."""
@@ -63,7 +77,7 @@ class Quads:
             change = a * (_closing(moved, a, b) + _closing(b, a, moved))
             change -= moved * self._around_b + b * _closing(a, moved, a)
             columns.append(self._against_x(change))
-        return np.column_stack(columns), 2 * self._against_x(b * self._around_b)
+        return np.column_stack(columns), 2 * self._against_x(self._cell_mass)
 
     def cell_scores(self) -> Floats:
         """For each cell, the sum of the moments of the quads that hold it: cells x regressors."""

@@ -1,6 +1,6 @@
 """What the fitted gravity models share: fixed effects, prediction and the summary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ from pyplm.arguments import checked, match_arg
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError
 from pyplm.formula import values as v
-from pyplm.formula.evaluate import Scope
 from pyplm.models.base import PanelModel, vcov_name
 from pyplm.models.gravity.effects import Effects
-from pyplm.models.gravity.flows import size_line
+from pyplm.models.gravity.flows import flow_panel, size_line
 from pyplm.models.linear.fixed_effects import FixedEffects
 from pyplm.models.newdata import NewRows
 from pyplm.models.summary import Summary
+from pyplm.panel.data import PanelData
+from pyplm.panel.indexing import to_pandas
 from pyplm.printing.tables import residual_lines, six_numbers
 from pyplm.results.tables import table_body
 
@@ -34,6 +35,10 @@ class GravityModel(PanelModel):
     @property
     def args(self) -> dict[str, Any]:
         return {"model": self.kind, "effect": list(self.effects.sets)}
+
+    @property
+    def swept_effects(self) -> tuple[str, ...]:
+        return tuple(self.effects.sets) if self.effect_values else ()
 
     @checked
     def fixef(self, effect: str | None = None, type: str = "level") -> FixedEffects:
@@ -64,15 +69,24 @@ class GravityModel(PanelModel):
         """The expected response. It is NaN where the fit has no value for a row's fixed effect."""
         if newdata is None:
             return self.fitted()
-        new = NewRows.of(self.sample, newdata)
+        new = self._new_rows(newdata)
         predictor = self.linear_predictor(new)
         for one, values in zip(self.effects.sets.values(), self.effect_values, strict=False):
             factors = {
-                name: v.as_factor(Scope(new.data, x.variables, {}, new.is_panel).variable(x.node))
+                name: v.as_factor(new.value(x.node, x.variables))
                 for name, x in one.variables.items()
             }
-            predictor = predictor + one.look_up(values, factors)[new.rows]
+            predictor = predictor + one.look_up(values, factors)
         return new.labelled(self.mean_at(predictor))
+
+    def _new_rows(self, newdata: Any) -> NewRows:
+        """With three indices, lags and means have to follow the pair, as they did in the fit."""
+        frame, index = to_pandas(newdata), self.sample.index
+        if len(index.names) < 3:
+            return NewRows.of(self.sample, frame)
+        if set(index.names) <= {*frame.columns, *frame.index.names}:
+            return NewRows.on(self.sample, flow_panel(frame, index.names))
+        return NewRows.on(self.sample, replace(PanelData.of(frame[[]], 1), frame=frame), False)
 
     def effect_lines(self) -> list[str]:
         """What the summary says of the effects."""

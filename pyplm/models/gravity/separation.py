@@ -13,7 +13,7 @@ import scipy
 from pyplm.arrays import Bools, Floats, Ints, side_by_side, take_rows
 from pyplm.errors import PlmError
 from pyplm.numerics.absorb import Absorber
-from pyplm.numerics.groups import Groups
+from pyplm.numerics.groups import Groups, by_column
 from pyplm.numerics.least_squares import least_squares
 
 _NOISE = 1e-7
@@ -43,31 +43,28 @@ def unseparated_rows(y: Floats, x: Floats, factors: tuple[Groups, ...]) -> Ints:
 
 def _free_directions(positive: Bools, x: Floats, factors: tuple[Groups, ...]) -> Floats:
     """Columns, on the zero flows, that span the combinations that vanish on the positive ones."""
-    absorber = Absorber(factors, positive.astype(float))
+    absorber = Absorber(tuple(Groups(f.codes[positive], f.count) for f in factors))
+
+    def unexplained(column: Floats) -> Floats:
+        """A column less the effects that fit it on the positive flows."""
+        effects = absorber.effects(column[positive]) if factors else []
+        return column - sum(map(Groups.expand, factors, effects))
+
     sizes = np.ptp(x, axis=0) if factors else np.abs(x).max(axis=0)
-    x = x / np.where(sizes > 0, sizes, np.inf)
-    x = absorber.residuals(x) if factors else x
-    free = np.empty((int((~positive).sum()), 0))
-    if x.shape[1]:
-        seen = x[positive] * (np.abs(x[positive]).max(axis=0) > _NOISE)
-        solution = least_squares(seen, seen)
-        free = (x[~positive] - x[~positive] @ solution.coefficients)[:, ~solution.kept]
-    return side_by_side(free, _free_effects(absorber, positive)) if len(factors) > 1 else free
+    x = by_column(unexplained, x / np.where(sizes > 0, sizes, np.inf), len(x))
+    seen = x[positive] * (np.abs(x[positive]).max(axis=0) > _NOISE)
+    solution = least_squares(seen, seen)
+    free = (x[~positive] - x[~positive] @ solution.coefficients)[:, ~solution.kept]
 
-
-def _free_effects(absorber: Absorber, positive: Bools) -> Floats:
-    """The same for the effects alone, which are too many to try one by one.
-
-    Random effects, less their fit on the positive flows, are a random such combination. Draws are
-    doubled until they add nothing new. Usually the first one is zero.
-    """
+    # The effects are too many to try one by one. What is unexplained of random effects is a random
+    # such combination, so draws are added until they bring nothing new. Usually the first is zero.
     rng = np.random.default_rng(0)
-    draws: Floats = np.empty((int((~positive).sum()), 0))
-    while _basis(draws).shape[1] == draws.shape[1]:
-        count = max(draws.shape[1], 1)
-        first, *rest = (f.expand(rng.normal(size=(f.count, count))) for f in absorber.factors)
-        draws = side_by_side(draws, absorber.residuals(sum(rest, first))[~positive])
-    return draws
+    draws: Floats = free[:, :0]
+    while len(factors) > 1 and _basis(draws).shape[1] == draws.shape[1]:
+        count = 1 + draws.shape[1] // 2
+        first, *rest = (f.expand(rng.normal(size=(f.count, count))) for f in factors)
+        draws = side_by_side(draws, by_column(unexplained, sum(rest, first), len(x))[~positive])
+    return side_by_side(free, draws)
 
 
 def _basis(columns: Floats) -> Floats:

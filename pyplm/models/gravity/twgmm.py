@@ -1,4 +1,4 @@
-"""GMM for multiplicative models with two sets of effects (Jochmans 2017)."""
+"""GMM for multiplicative models with two sets of effects (Jochmans 2015)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,18 +16,15 @@ from pyplm.models.gravity.linear import fit_within
 from pyplm.models.gravity.poisson import fit_poisson
 from pyplm.models.gravity.quads import Quads
 from pyplm.models.gravity.result import ExponentialModel
+from pyplm.models.gravity.roots import FlowArray, find_root, stacked
 from pyplm.models.gravity.separation import unseparated_rows
 from pyplm.models.linear.regress import report_dropped
-from pyplm.models.sample import Sample, build_sample
-from pyplm.numerics.linalg import invert
+from pyplm.models.sample import build_sample
 from pyplm.panel.index import PanelIndex
 from pyplm.panel.indexing import IndexSpec
 from pyplm.results.estimates import Estimates
 
 MAX_CELLS = 25_000_000
-MAX_ITERATIONS = 100
-TOLERANCE = 1e-8
-"""The search ends with a step that moves no x'b by more than this."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -67,7 +64,7 @@ def twgmm(
         "gmm1" multiplies that difference by x[ij] - x[il] - x[kj] + x[kl]. "gmm2" weights it
         further by exp(x'b) of the four cells.
     start : list, optional
-        Where the search for a root begins. By default at the Poisson estimates.
+        Where the search for a root begins. By default at the Poisson estimates, then at zero.
 
     Examples
     --------
@@ -97,16 +94,21 @@ def twgmm(
         )
     finite = Effects.of(sets, some_rows(sample, rows))
     if start is None:
-        start = fit_poisson(sample.y[rows], x[rows], finite, None).coefficients
-    array = _Array.of(sample, x, moments)
-    b, iterations, converged = _solve(array, _checked_start(start, linear.names) * array.scales)
-    if not converged:
-        warn(f"twgmm found no root in {iterations} iterations. Try another start= or moments=.")
-    coefficients, errors = b / array.scales, sample.y.copy()
-    totals = fit_poisson(sample.y[rows], x[rows, :0], finite, x[rows] @ coefficients)
+        poisson = fit_poisson(sample.y[rows], x[rows], finite, None).coefficients
+        starts = [poisson, np.zeros(len(poisson))]
+    else:
+        starts = [_checked_start(start, linear.names)]
+    root = find_root(FlowArray.of(sample.index, sample.y, x, moments), starts)
+    if not root.converged:
+        warn(
+            "twgmm found no root of its moments, so the result is no estimate and has no standard "
+            "errors. Try another start= or moments=."
+        )
+    errors = sample.y.copy()
+    totals = fit_poisson(sample.y[rows], x[rows, :0], finite, x[rows] @ root.coefficients)
     errors[rows] -= totals.means
     return TwgmmModel(
-        estimates=Estimates(linear.names, coefficients, array.covariance(b)),
+        estimates=Estimates(linear.names, root.coefficients, root.covariance),
         formula=sample.formula,
         df_residual=None,
         sample=sample,
@@ -114,8 +116,8 @@ def twgmm(
         kind="within",
         effects=finite,
         effect_values=totals.effect_values,
-        converged=converged,
-        iterations=iterations,
+        converged=root.converged,
+        iterations=root.iterations,
         moments=moments,
     )
 
@@ -130,11 +132,6 @@ def _checked_start(start: Any, names: tuple[str, ...]) -> Floats:
     return values.ravel()
 
 
-def _stacked(index: PanelIndex, x: Floats) -> Floats:
-    """One array for each column, with zeros in the cells that are not observed."""
-    return np.ascontiguousarray(np.moveaxis(index.wide(x, fill=0), -1, 0))
-
-
 def _require_quads(index: PanelIndex, within: Floats, names: tuple[str, ...]) -> None:
     """Refuse an array whose quads do not identify b: the sum of dd' has to be regular."""
     if index.id.count * index.time.count > MAX_CELLS:
@@ -143,75 +140,10 @@ def _require_quads(index: PanelIndex, within: Floats, names: tuple[str, ...]) ->
             f"the limit is {MAX_CELLS:,}. ppml has no such limit."
         )
     seen = index.wide(np.ones(len(index)), fill=0)
-    quads = Quads(seen, seen, _stacked(index, np.linalg.qr(within)[0] * np.sqrt(len(index))))
-    if np.abs(np.linalg.eigvalsh(quads.derivatives()[0])).min() < 1e-12 * quads.mass:
+    quads = Quads(seen, seen, stacked(index, np.linalg.qr(within)[0] * np.sqrt(len(index))))
+    smallest = np.abs(np.linalg.eigvalsh(quads.derivatives()[0])).min()
+    if not quads.mass or smallest < 1e-10 * quads.mass:
         raise PlmError(
             f"Too few pairs of '{index.id.name}' share a pair of '{index.time.name}' to identify "
             f"the coefficients of {quoted(names)}."
         )
-
-
-@dataclass(frozen=True, eq=False)
-class _Array:
-    """The flows, which cells are observed, and the regressors centred and divided by `scales`."""
-
-    y: Floats
-    seen: Floats
-    x: Floats
-    scales: Floats
-    moments: str
-
-    @staticmethod
-    def of(sample: Sample, x: Floats, moments: str) -> "_Array":
-        index, scales = sample.index, np.ptp(x, axis=0)
-        y, seen = (index.wide(z, fill=0) for z in (sample.y / sample.y.max(), np.ones(len(x))))
-        return _Array(y, seen, _stacked(index, (x - x.mean(axis=0)) / scales), scales, moments)
-
-    def at(self, b: Floats) -> Quads:
-        """A common factor in exp(x'b) moves no root, so it is chosen to prevent overflow."""
-        index = np.tensordot(b, self.x, 1)
-        if self.moments == "gmm2":
-            return Quads(self.y, self.seen * np.exp(index - index.max()), self.x)
-        return Quads(self.y * np.exp(index.min() - index), self.seen, self.x)
-
-    def derivatives(self, quads: Quads) -> tuple[Floats, Floats]:
-        """Those of the moments and of the mass with respect to b."""
-        if self.moments == "gmm2":
-            return quads.derivatives()
-        jacobian, mass = quads.swapped().derivatives()
-        return jacobian, -mass
-
-    def covariance(self, b: Floats) -> Floats:
-        """H^-1 (the sum over cells of gg') H^-1', in the regressors' own units."""
-        quads = self.at(b)
-        inverse = invert(self.derivatives(quads)[0], "The derivative of twgmm's moments")
-        influence = quads.cell_scores() @ inverse.T / self.scales
-        return influence.T @ influence
-
-
-def _solve(array: _Array, b: Floats) -> tuple[Floats, int, bool]:
-    """Newton's method with step halving: the root, the number of steps, and whether it is one.
-
-    The moments alone can vanish as b diverges, so they are divided by their mass, and only a small
-    step counts as convergence.
-    """
-    quads = array.at(b)
-    if not quads.mass > 0:
-        raise PlmError("exp(x'b) overflows at the starting values. Choose a smaller start=.")
-    for iteration in range(1, MAX_ITERATIONS + 1):
-        jacobian, mass_gradient = array.derivatives(quads)
-        relative = quads.moments / quads.mass
-        slope = (jacobian - np.outer(relative, mass_gradient)) / quads.mass
-        inverse = invert(slope, "On the way from start= to a root, the derivative of the moments")
-        step = -inverse @ relative
-        if np.abs(step).sum() < TOLERANCE:
-            return b + step, iteration, True
-        for length in 0.5 ** np.arange(40):
-            quads = array.at(b + length * step)
-            # Measured through the inverse, progress does not depend on the regressors' units.
-            if np.linalg.norm(inverse @ quads.moments) < np.linalg.norm(step) * quads.mass:
-                break
-        else:
-            break
-        b = b + length * step
-    return b, iteration, False

@@ -33,7 +33,9 @@ def test_every_model_answers_the_generics(title):
     rows = pyplm.augment(m).sample(frac=1, random_state=0)
     assert_allclose(pyplm.predict(m, rows), rows[".fitted"])
     assert_allclose(pyplm.update(m).coef(), m.coef())
-    assert m.statistics()["nobs"] == len(rows)
+    assert pyplm.glance(m)["nobs"].item() == len(rows)
+    assert_allclose(pyplm.tidy(m)["estimate"], m.coef())
+    assert m.coef().index[-1] in str(pyplm.regression_table([m]))
     assert pyplm.pwaldtest(m).parameter["df"] == sum("x" in name for name in m.coef().index)
 
 

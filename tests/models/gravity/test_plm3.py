@@ -114,6 +114,7 @@ def test_the_pair_is_the_individual_of_lags_clusters_and_fixef():
     assert_estimates(m, expected.coef(), expected.vcov)
     assert_allclose(vcovHC(m), vcovHC(expected))
     assert_allclose(fixef(m, type="dmean"), fixef(expected, type="dmean"))
+    assert_allclose(predict(m, frame), predict(expected, frame))
     assert m.residuals.index.names == INDEX
     assert fixef(m).index.names == ["i", "j"]
 

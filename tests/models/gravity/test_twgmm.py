@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from pyplm import PlmError, PlmWarning, fixef, predict, twgmm, vcovHC
 from tests.models.gravity.flows import assert_estimates, cube
+from tests.panels import outside_data
 
 ARRAYS = {
     "self-links": cube(shape=(6, 6, 1)),
@@ -77,6 +78,21 @@ def test_the_effects_match_the_totals_even_with_a_country_that_exports_nothing()
     assert_allclose(predict(m, frame[exports]), m.fitted().to_numpy()[exports])
 
 
+def test_a_search_that_finds_no_root_says_so():
+    with pytest.warns(PlmWarning, match="no root"):
+        m = twgmm("count ~ x", ARRAYS["tall"], start={"x": 1e4})
+    assert not m.converged
+    assert m.vcov.isna().all(axis=None)
+
+
+@pytest.mark.parametrize("year", [1986, 2006])
+def test_large_self_flows_do_not_hide_the_root(year):
+    trade = outside_data("agtpa_trade", "papers")
+    m = twgmm("trade ~ log(dist) + cntg + lang + clny", trade, subset=f"year == {year}")
+    assert_allclose(m.update(start=[-1, 0, 0, 0]).coef(), m.coef())
+    assert -2 < m.coef()["log(dist)"] < -1
+
+
 def test_a_sum_of_a_row_and_a_column_term_is_dropped():
     frame = ARRAYS["tall"].assign(mass=lambda d: d["i"] ** 2 + d["j"])
     with pytest.warns(PlmWarning, match="do not vary.*'mass'"):
@@ -92,7 +108,6 @@ def test_a_sum_of_a_row_and_a_column_term_is_dropped():
         ({"formula": "I(count * (x < 1)) ~ I(x >= 1)"}, "separation"),
         ({"subset": "i < 3 & j < 3 & i != j"}, "Too few pairs"),
         ({"start": [1, 2]}, "one finite number for each of 'x'"),
-        ({"start": {"x": 1e6}}, "start"),
     ],
 )
 def test_bad_calls_are_refused(options, message):
