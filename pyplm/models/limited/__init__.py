@@ -1,0 +1,1 @@
+"""Models of binary, ordered, censored and count responses: `pglm` and `pldv`."""
