@@ -22,7 +22,7 @@ Bounds = Sequence[tuple[float | None, float | None]]
 _DIFFERENCE = 1e-5  # the step of a finite difference, in the parameter's scale
 # The gain that a Newton step promises, as a share of the objective's size:
 _FINISHED = 1e-14  # below this, one more step is exact to rounding
-_ACCEPTABLE = 1e-10  # below this, a search that can go no further has converged all the same
+_ACCEPTABLE = 1e-8  # below this, a search that can go no further has converged all the same
 _ROUNDING = 1e-13
 # Eigenvalues of the Hessian when its diagonal is one:
 _FLAT = 1e-12

@@ -73,10 +73,6 @@ def maximum_likelihood(
     if wrong := [names[place] for place in surface.places("positive") if given[place] <= 0]:
         raise PlmError(f"start must be positive for {quoted(wrong)}.")
     found = surface.climb(what)
-    values, jacobian = surface.parameters(found.parameters)
-    for place in surface.places("effect"):
-        jacobian[place] *= np.copysign(1, values[place])
-        values[place] = abs(values[place]) * (abs(values[place]) > _ZERO * likelihood.unit)
     information, axes = np.linalg.eigh(-np.nan_to_num(found.hessian))
     drift = np.abs(axes[:, information < _FLAT]).sum(axis=1)
     drift += np.abs(found.parameters) >= surface.reach()
@@ -84,10 +80,14 @@ def maximum_likelihood(
         found = replace(found, converged=False)
         warn(
             f"{what} did not converge: its likelihood is flat, or rises without end, along "
-            f"{quoted(leading(names, drift, 0.1))}. A simpler model fits these data as well."
+            f"{quoted(leading(names, drift, 0.1))}. Try a simpler family or model."
         )
     else:
         found.warn_unless_converged(what)
+    values, jacobian = surface.parameters(found.parameters)
+    for place in surface.places("effect"):
+        jacobian[place] *= np.copysign(1, values[place])
+        values[place] = abs(values[place]) * (abs(values[place]) > _ZERO * likelihood.unit)
     # The gradient is zero at a maximum, so the chain rule has no second term.
     root = jacobian @ axes / np.sqrt(information.clip(_FLAT))
     return Estimates(names, values, root @ root.T), found

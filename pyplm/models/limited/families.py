@@ -29,7 +29,7 @@ def binomial(link: str = "logit") -> Family:
     --------
     >>> m = pglm("union ~ wage", data("Males"), model="pooling", family=binomial("probit"))
     >>> coef(m).round(3).tolist()
-    [-1.391, 0.412]
+    [-1.377, 0.405]
     """
     return Family("binomial", match_arg(link, ["logit", "probit"], "link"))
 

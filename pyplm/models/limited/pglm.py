@@ -52,6 +52,7 @@ def pglm(
     --------
     >>> m = pglm("union ~ exper + wage", data("Males"), family=binomial("probit"))
     >>> coef(m).round(3).to_dict()
+    {'(Intercept)': -1.918, 'exper': -0.039, 'wage': 0.46, 'sigma': 1.732}
     >>> m.converged
     True
     """

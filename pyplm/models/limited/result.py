@@ -10,8 +10,9 @@ from pyplm.arrays import Floats
 from pyplm.errors import PlmError
 from pyplm.models.base import PanelModel, vcov_name
 from pyplm.models.limited.families import Family
-from pyplm.models.limited.latent import Ordered, RandomEffect
+from pyplm.models.limited.latent import Ordered
 from pyplm.models.limited.likelihood import Likelihood
+from pyplm.models.limited.normal_effects import RandomEffect
 from pyplm.models.newdata import NewRows
 from pyplm.models.summary import Summary
 from pyplm.numerics.maximise import Maximum
@@ -81,11 +82,6 @@ class LikelihoodModel(PanelModel):
     def deviance(self) -> float:
         raise PlmError(f"deviance() is not defined for this model ({self.title}). Use logLik().")
 
-    def statistics(self) -> dict[str, float]:
-        value = self.logLik()
-        criteria = {"logLik": float(value), "AIC": value.aic(), "BIC": value.bic()}
-        return criteria | super().statistics()
-
     @property
     def _regressors(self) -> tuple[str, ...]:
         return self.estimates.names[: len(self.estimates.names) - len(self.likelihood.parameters)]
@@ -95,11 +91,11 @@ class LikelihoodModel(PanelModel):
         return slopes.select([name for name in slopes.names if name in self._regressors])
 
     def fitted(self) -> Any:
-        return self.predict(type="response")
+        return self.predict()
 
     @checked
-    def predict(self, newdata: Any = None, type: str = "link") -> Any:
-        """The index x'b ("link"), the expected "response", or each ordered category's "probs"."""
+    def predict(self, newdata: Any = None, type: str = "response") -> Any:
+        """The expected "response", the index x'b ("link"), or each ordered category's "probs"."""
         type = match_arg(type, ["link", "response", "probs"], "type")
         if newdata is not None and type != "link" and self.form == "within":
             raise PlmError(
@@ -151,6 +147,8 @@ class LikelihoodModel(PanelModel):
 class LikelihoodSummary(Summary[LikelihoodModel]):
     """maxLik calls the statistics t values, but their p-values are normal ones."""
 
+    table_digits = 4
+
     @property
     def CoefTable(self) -> pd.DataFrame:
         columns = ["Estimate", "Std. error", "t value", "Pr(> t)"]
@@ -172,6 +170,6 @@ class LikelihoodSummary(Summary[LikelihoodModel]):
             f"{len(self.estimates.names)}  free parameters",
             *self.vcov_lines()[1:],
             "Estimates:",
-            *table_body(self.CoefTable, 4),
+            *table_body(self.CoefTable, self.table_digits),
             _RULE,
         ]

@@ -12,9 +12,10 @@ from pyplm.models.limited import counts, response
 from pyplm.models.limited.conditional_logit import ConditionalLogit
 from pyplm.models.limited.estimate import maximum_likelihood
 from pyplm.models.limited.families import Family
-from pyplm.models.limited.latent import Binary, Censored, GaussianRandom, Ordered, RandomEffect
+from pyplm.models.limited.latent import Binary, Censored, Ordered
 from pyplm.models.limited.likelihood import Likelihood
 from pyplm.models.limited.links import LINKS
+from pyplm.models.limited.normal_effects import GaussianRandom, RandomEffect
 from pyplm.models.limited.regressors import Regressors
 from pyplm.models.limited.result import LikelihoodModel, model_title
 from pyplm.models.linear.transform import Transformer
@@ -71,12 +72,15 @@ class Specification:
         what = f"The {model_title(self.family, self.model).lower()}"
         estimates, search = maximum_likelihood(likelihood, regressors, start, what)
         slopes, extra = np.split(estimates.values, [len(regressors.names)])
+        index = regressors.index(slopes)
+        if isinstance(likelihood, RandomEffect):
+            likelihood.warn_if_coarse(index, extra, what)
         return LikelihoodModel(
             estimates=estimates,
             formula=sample.formula,
             df_residual=None,
             sample=sample,
-            errors=frozen(sample.y - likelihood.mean(regressors.index(slopes), extra)),
+            errors=frozen(sample.y - likelihood.mean(index, extra)),
             family=self.family,
             form=self.model,
             effect=self.effect,
@@ -142,6 +146,8 @@ class Specification:
                 f"'{sample.index.dimension(self.effect).name}', so the within model has nothing "
                 "to explain."
             )
+        if not sample.design.names:
+            raise PlmError("The model has nothing to estimate: it has no regressors.")
         form = "pooling" if likelihood.absorbed is None else "within"
         transformer = Transformer(sample.index, self.effect)
         columns = transformer.columns(sample.design, form, drop_constant=False)

@@ -17,7 +17,8 @@ from pyplm.numerics.maximise import maximise
 WHAT = "The trimmed estimator"
 _ROUNDS = 100
 _GAIN = 1e-12  # the share of the loss that counts as an improvement
-_SCAN = np.outer([-1, 1], np.geomspace(1e-3, 1, 100)).ravel()
+_EXACT = 1e-9  # least deviations fit some pairs exactly, and leave them only rounding errors
+_SCAN = np.outer([-1, 1], np.geomspace(1e-3, 0.2, 60)).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +44,8 @@ class Pairs:
     def scores(self, d: Floats) -> Floats:
         """How fast each pair's loss falls as d rises; a squared loss counts half."""
         r = self.residuals(d)
-        if self.truncated:
-            return (r if self.squared else np.sign(r)) * self._untrimmed(d)
-        return r if self.squared else np.sign(r)
+        scores = r if self.squared else np.sign(r) * (np.abs(r) > _EXACT)
+        return scores * self._untrimmed(d) if self.truncated else scores
 
     def loss(self, d: Floats) -> float:
         r = self.residuals(d)
@@ -57,7 +57,8 @@ class Pairs:
         """The coefficients, and whether the search converged.
 
         A truncated loss has many shallow minima, so the search looks along each axis for a lower
-        point and descends again, until there is none.
+        point and descends again, until there is none. It looks only nearby: far away, the loss can
+        be lower merely because one outlier is trimmed.
         """
         for _ in range(_ROUNDS):
             best, converged = self._descend(start)
@@ -122,7 +123,7 @@ class Pairs:
         if self.squared and not self.truncated:
             return invert(-self.hessian(b), what)
         r = np.abs(self.residuals(d))
-        r = r[r > _GAIN]
-        width = 1.84 * 1.48 * np.median(r) * len(r) ** -0.2 if len(r) else _GAIN
+        r = r[r > _EXACT]
+        width = 1.84 * 1.48 * np.median(r) * len(r) ** -0.2 if len(r) else _EXACT
         slopes = (self.scores(d - width) - self.scores(d + width)) / (2 * width)
         return invert(self.x.T @ (self.x * slopes[:, None]), what)
