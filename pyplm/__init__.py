@@ -51,6 +51,9 @@ from pyplm.models.gravity.twgmm import twgmm
 from pyplm.models.heterogeneous.pcce import pcce
 from pyplm.models.heterogeneous.pmg import pmg
 from pyplm.models.heterogeneous.pvcm import pvcm
+from pyplm.models.limited.families import binomial, gaussian, negbin, ordinal, poisson
+from pyplm.models.limited.pglm import pglm
+from pyplm.models.limited.pldv import pldv
 from pyplm.models.linear.auxiliary import within_intercept
 from pyplm.models.linear.dependence import alias, detect_lindep
 from pyplm.models.linear.plm import ercomp, plm
@@ -94,6 +97,7 @@ __all__ = [
     "as_matrix",
     "augment",
     "between",
+    "binomial",
     "bsjktest",
     "bsktest",
     "coef",
@@ -112,6 +116,7 @@ __all__ = [
     "first_stage",
     "fitted",
     "fixef",
+    "gaussian",
     "glance",
     "has_intercept",
     "impacts",
@@ -133,8 +138,10 @@ __all__ = [
     "model_frame",
     "model_matrix",
     "mtest",
+    "negbin",
     "nobs",
     "options",
+    "ordinal",
     "overid",
     "pFtest",
     "panel_r_squared",
@@ -145,9 +152,11 @@ __all__ = [
     "pdim",
     "pdyad",
     "pggls",
+    "pglm",
     "pgmm",
     "pht",
     "phtest",
+    "pldv",
     "plm",
     "plm3",
     "plmtest",
@@ -155,6 +164,7 @@ __all__ = [
     "plot_observed",
     "pmg",
     "pmodel_response",
+    "poisson",
     "ppml",
     "predict",
     "pseries",
