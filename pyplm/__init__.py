@@ -31,18 +31,25 @@ from pyplm.generics import (
     update,
     vcov,
 )
+from pyplm.inference.baltagi_li import pbltest
+from pyplm.inference.chamberlain import aneweytest, piest
 from pyplm.inference.coefficients import coefci, coeftest, pwaldtest
+from pyplm.inference.correlation_table import cortab
 from pyplm.inference.dependence import pcdtest
 from pyplm.inference.effects import pFtest, plmtest
 from pyplm.inference.gmm import mtest, sargan
+from pyplm.inference.granger import pgrangertest
 from pyplm.inference.hausman import phtest
 from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
 from pyplm.inference.instruments import first_stage, overid
 from pyplm.inference.locally_robust import pbsytest
 from pyplm.inference.nested import lrtest, waldtest
+from pyplm.inference.poolability import pooltest
 from pyplm.inference.randomized import rwtest
+from pyplm.inference.serial import pbgtest, pbnftest, pdwtest
 from pyplm.inference.spatial_choice import slmtest, sphtest
 from pyplm.inference.spatial_errors import bsjktest, bsktest
+from pyplm.inference.wooldridge import pwartest, pwfdtest, pwtest
 from pyplm.models.dynamic.pgmm import pgmm
 from pyplm.models.gravity.pdyad import pdyad
 from pyplm.models.gravity.plm3 import plm3
@@ -58,6 +65,7 @@ from pyplm.models.linear.auxiliary import within_intercept
 from pyplm.models.linear.dependence import alias, detect_lindep
 from pyplm.models.linear.plm import ercomp, plm
 from pyplm.models.lm import lm
+from pyplm.models.mixed.pml import pml
 from pyplm.models.pggls import pggls
 from pyplm.models.pht import pht
 from pyplm.models.psur import psur
@@ -93,6 +101,7 @@ __all__ = [
     "Sum",
     "Within",
     "alias",
+    "aneweytest",
     "as_data_frame",
     "as_matrix",
     "augment",
@@ -106,6 +115,7 @@ __all__ = [
     "coefplot",
     "coeftest",
     "confint",
+    "cortab",
     "data",
     "deltaMethod",
     "detect_lindep",
@@ -145,17 +155,23 @@ __all__ = [
     "overid",
     "pFtest",
     "panel_r_squared",
+    "pbgtest",
+    "pbltest",
+    "pbnftest",
     "pbsytest",
     "pcce",
     "pcdtest",
     "pdata_frame",
     "pdim",
+    "pdwtest",
     "pdyad",
     "pggls",
     "pglm",
     "pgmm",
+    "pgrangertest",
     "pht",
     "phtest",
+    "piest",
     "pldv",
     "plm",
     "plm3",
@@ -163,8 +179,10 @@ __all__ = [
     "plot",
     "plot_observed",
     "pmg",
+    "pml",
     "pmodel_response",
     "poisson",
+    "pooltest",
     "ppml",
     "predict",
     "pseries",
@@ -174,6 +192,9 @@ __all__ = [
     "pvar",
     "pvcm",
     "pwaldtest",
+    "pwartest",
+    "pwfdtest",
+    "pwtest",
     "r_squared",
     "ranef",
     "regression_table",
