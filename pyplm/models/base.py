@@ -55,6 +55,8 @@ class Model(Printed, MaketablesHooks):
     df_residual: int | None
     call: Call | None = None
     quirks: str = field(default_factory=current_quirks)
+    auxiliary: Estimates | None = None
+    """Estimates that R keeps apart from the coefficients, and that tables list after them."""
 
     @property
     def coefficients(self) -> Any:

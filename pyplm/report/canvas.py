@@ -1,6 +1,7 @@
 """What the plots share: matplotlib, axes and their labels."""
 
 import math
+import numbers
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +28,12 @@ def colour(given: Any) -> Any:
     if not pyplot().matplotlib.colors.is_color_like(given):
         raise PlmError(f'col={given!r} is not a colour that matplotlib knows, such as "blue".')
     return given
+
+
+def positive(given: object, name: str) -> float:
+    if not isinstance(given, numbers.Real) or not float(given) > 0:
+        raise PlmError(f"{name} must be a positive number, not {given!r}.")
+    return float(given)
 
 
 def literal(text: object) -> str:

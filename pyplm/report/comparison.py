@@ -93,10 +93,10 @@ def _terms(name: str, subject: Any, vcov: Any, level: float | None) -> pd.DataFr
         frame = tidy(subject, level is not None, level or 0.95, vcov=vcov)
     except PlmError as error:
         raise PlmError(f"Model {name}: {error}") from None
-    if not {"term", "std.error"} <= set(frame.columns):
+    if not {"term", "std.error", "p.value"} <= set(frame.columns):
         raise PlmError(
             f"Model {name} is a {type(subject).__name__}, which has no coefficients with "
-            "standard errors."
+            "standard errors and p-values."
         )
     return frame.set_index("term")
 

@@ -8,7 +8,7 @@ from pyplm.arguments import whole_number
 from pyplm.arrays import Floats, Ints
 from pyplm.errors import PlmError
 from pyplm.models.linear.result import PlmModel
-from pyplm.report.canvas import axes, pyplot, titled
+from pyplm.report.canvas import axes, positive, pyplot, titled
 
 _STYLES = {"within": "solid", "pooling": "dashed", "between": "dashdot", "random": "dotted"}
 
@@ -30,8 +30,7 @@ def plot_plm(
     sample = x.sample
     if not (slopes := x.estimates.slopes().names):
         raise PlmError("plot() needs a model with a regressor.")
-    if not isinstance(dx, int | float) or not dx > 0:
-        raise PlmError(f"dx must be a positive share of the regressor's range, not {dx!r}.")
+    dx = positive(dx, "dx")
     name, wanted = slopes[0], zip(_STYLES, (within, pooling, between, random), strict=True)
     fits = {kind: _refitted(x, kind, name) for kind, drawn in wanted if drawn}
     groups = sample.index.time if x.specification.effect == "time" else sample.index.id

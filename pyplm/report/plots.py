@@ -16,7 +16,7 @@ from pyplm.panel.index import Dimension
 from pyplm.panel.indexing import IndexSpec
 from pyplm.panel.transforms import numeric_values
 from pyplm.panel.variation import SeriesSummary
-from pyplm.report.canvas import axes, colour, label_levels, literal, pyplot, titled
+from pyplm.report.canvas import axes, colour, label_levels, literal, positive, pyplot, titled
 from pyplm.report.comparison import line_up
 from pyplm.report.model_plot import plot_plm
 
@@ -86,7 +86,7 @@ def plot_pseries(
     if scale:
         wide = pd.DataFrame(paths.T)
         paths = ((wide - wide.mean()) / wide.std()).to_numpy().T
-    style = {"color": colour(col), "linewidth": lwd}
+    style = {"color": colour(col), "linewidth": positive(lwd, "lwd")}
     names = main, index.time.name if xlab is None else xlab, x.name if ylab is None else ylab
     if match_arg(plot, ["lattice", "superposed"], "plot") == "lattice":
         if ax is not None:

@@ -203,7 +203,7 @@ def _number(value: float, digits: int) -> str:
         return str(value)
     if not math.isfinite(value):
         return "NA" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
-    vanishes = value != 0 and round(value, digits) == 0 and digits > 0
+    vanishes = value != 0 and round(value, digits) == 0
     return f"{value:.1e}" if vanishes else f"{value + 0.0:.{digits}f}"
 
 

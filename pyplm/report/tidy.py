@@ -85,7 +85,12 @@ def _coefficients(x: "Model | Summary[Any]", vcov: Any, level: float | None) -> 
     frame = _by_term(estimates.table(x.test_df))
     if level is not None:
         frame[_BOUNDS] = x.confint(level=level, vcov=estimates.covariance).to_numpy()
-    return frame
+    if x.auxiliary is None:
+        return frame
+    further = _by_term(x.auxiliary.table(None))
+    if level is not None:
+        further[_BOUNDS] = x.auxiliary.intervals(level, None).to_numpy()
+    return pd.concat([frame, further], ignore_index=True)
 
 
 def _tidied(x: Any) -> pd.DataFrame:
@@ -94,6 +99,9 @@ def _tidied(x: Any) -> pd.DataFrame:
             return _one_row(_test_fields(x))
         case AnovaTable():
             return pd.DataFrame(x).rename(columns=_ANOVA).reset_index(drop=True)
+        case CoefficientTable() if "SE" in x:
+            tested = ["null.value", "statistic", "p.value"]
+            return _by_term(x, ["estimate", "std.error", *_BOUNDS, *tested])  # From deltaMethod.
         case CoefficientTable():
             return _by_term(x)
         case FixedEffects():

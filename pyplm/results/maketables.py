@@ -23,10 +23,10 @@ class MaketablesHooks:
 
     @property
     def __maketables_coef_table__(self: Any) -> pd.DataFrame:
-        table: pd.DataFrame = self.estimates.table(self.test_df)
-        bounds = self.estimates.intervals(0.95, self.test_df)
-        columns = ["b", "se", "t", "p", "ci95l", "ci95u"]
-        return pd.concat([table, bounds], axis=1).set_axis(columns, axis=1)
+        parts = filter(None, [self.estimates, self.auxiliary])
+        df, columns = self.test_df, ["b", "se", "t", "p", "ci95l", "ci95u"]
+        table: pd.DataFrame = pd.concat(x.table(df).join(x.intervals(0.95, df)) for x in parts)
+        return table.set_axis(columns, axis=1)
 
     def __maketables_stat__(self: Any, key: str) -> Any:
         """A statistic by maketables' name or by glance's, or None."""

@@ -47,6 +47,13 @@ def test_tests_have_brooms_columns(grunfeld):
     assert nested["df.residual"].tolist() == [188, 189]
 
 
+def test_the_delta_method_keeps_its_interval(grunfeld):
+    result = p.deltaMethod(plm(FORMULA, grunfeld), "value / capital", rhs=1)
+    row = tidy(result).iloc[0]
+    assert row["conf.low"] == result["2.5 %"].item()
+    assert row["statistic"] == pytest.approx((row["estimate"] - 1) / row["std.error"])
+
+
 def test_effects_and_variance_components(grunfeld):
     within, random = (plm(FORMULA, grunfeld, model=kind) for kind in ("within", "random"))
     effects = tidy(p.fixef(within), conf_int=True)
