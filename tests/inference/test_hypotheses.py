@@ -152,3 +152,11 @@ def test_pwaldtest_of_separate_regressions_tests_each():
 def test_pwaldtest_of_a_gmm_model_takes_param_second():
     fit = p.pgmm("log(emp) ~ lag(log(emp)) | lag(log(emp), 2:4)", p.data("EmplUK"), model="two")
     assert p.pwaldtest(fit, "time").statistic == p.pwaldtest(fit, param="time").statistic
+
+
+def test_reml_fits_compare_only_with_the_same_regressors():
+    fit = p.pml("y ~ x1 + x2", PANEL, effect="individual", method="REML")
+    assert p.lrtest(fit, p.update(fit, effect=None)).parameter == {"df": 1}
+    for other in ("x2", p.update(fit, effect=None, method="ML")):
+        with pytest.raises(p.PlmError, match="REML"):
+            p.lrtest(fit, other)
