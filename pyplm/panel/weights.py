@@ -135,20 +135,29 @@ def _links(matrix: Any) -> Any:
 
 def _values_and_labels(given: Any, what: str) -> tuple[Any, tuple[str, ...] | None]:
     if isinstance(given, pd.DataFrame):
-        _require_square(given.shape, what)
-        rows, columns = (_labels(axis, what) for axis in given.axes)
-        if isinstance(given.index, pd.RangeIndex) or isinstance(given.columns, pd.RangeIndex):
-            # A file read with a header alone has its labels on one axis.
-            return given, columns if isinstance(given.index, pd.RangeIndex) else rows
-        if strays := sorted({*rows} ^ {*columns}):
-            raise PlmError(
-                f"The rows and the columns of {what} must have the same labels, and only one of "
-                f"them has {quoted(strays)}. Pass its .to_numpy() to go by position."
-            )
-        return given.iloc[:, pd.Index(columns).get_indexer(pd.Index(rows))], rows
+        return _aligned_frame(given, what)
     # libpysal's W has id_order, and its Graph unique_ids.
     ids = getattr(given, "id_order", getattr(given, "unique_ids", None))
     return getattr(given, "sparse", given), None if ids is None else _labels(ids, what)
+
+
+def _aligned_frame(frame: pd.DataFrame, what: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The frame with its columns in the order of its rows, and their labels."""
+    _require_square(frame.shape, what)
+    rows, columns = (_labels(axis, what) for axis in frame.axes)
+    if not (strays := sorted({*rows} ^ {*columns})):
+        return frame.iloc[:, pd.Index(columns).get_indexer(pd.Index(rows))], rows
+    if _are_default(rows) or _are_default(columns):  # as in a file read with a header alone
+        return frame, columns if _are_default(rows) else rows
+    raise PlmError(
+        f"The rows and the columns of {what} must have the same labels, and only one of them has "
+        f"{quoted(strays)}. Pass its .to_numpy() to go by position."
+    )
+
+
+def _are_default(labels: tuple[str, ...]) -> bool:
+    """Whether these are the numbers that pandas and libpysal give to rows without labels."""
+    return labels == tuple(map(str, range(len(labels))))
 
 
 def _labels(ids: Any, what: str) -> tuple[str, ...]:
@@ -212,7 +221,7 @@ def _order(labels: tuple[str, ...], names: tuple[str, ...], what: str) -> Ints |
     order = pd.Index(labels).get_indexer(pd.Index(names))
     if order.min() >= 0:
         return order
-    if labels == tuple(map(str, range(len(labels)))):  # pandas' and libpysal's default numbering
+    if _are_default(labels):
         return None
     raise PlmError(
         f"The weights {what} are matched to the individuals by label, and have none for "

@@ -27,6 +27,7 @@ LABELLED = pd.DataFrame(W, NAMES, NAMES)
         scipy.sparse.coo_matrix(W),
         scipy.sparse.csc_array(W),
         pd.DataFrame(W),
+        pd.DataFrame(W).iloc[:, ::-1],
         LABELLED.iloc[SHUFFLE, ::-1],
         LABELLED.iloc[SHUFFLE, SHUFFLE].reset_index(drop=True),
         mat2listw(W > 0, style="W"),

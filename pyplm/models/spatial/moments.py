@@ -1,7 +1,6 @@
 """Kapoor, Kelejian and Prucha's (2007) moment estimates of rho and the variance components."""
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError, warn
@@ -24,7 +23,7 @@ def error_components(
     found = {"rho": rho, "sigma^2_v": float(idiosyncratic)}
     if between is not None:
         second = _moments(process, between) / count
-        combined = Polynomial(second[0])(rho)
+        combined = np.polynomial.Polynomial(second[0])(rho)
         if moments != "initial":
             spreads = np.array([idiosyncratic / np.sqrt(periods - 1), combined])
             root = np.kron(np.diag(1 / spreads), _weighting(process, moments))
@@ -71,7 +70,7 @@ def _closest(process: Process, moments: Floats, loadings: Floats) -> tuple[float
     """
     fit = least_squares(loadings, moments)
     gaps = fit.residuals / np.abs(fit.residuals).max()
-    loss = Polynomial(np.sum([np.convolve(row, row) for row in gaps], axis=0))
+    loss = np.polynomial.Polynomial(np.sum([np.convolve(row, row) for row in gaps], axis=0))
     limit = LIMIT / process.radius
     candidates = np.clip([*loss.deriv().roots().real, -limit, limit], -limit, limit)
     rho = float(candidates[np.argmin(loss(candidates))])

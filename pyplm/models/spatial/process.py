@@ -80,13 +80,20 @@ class Process:
         sums = np.asarray(abs(self.w).sum(axis=1))
         if np.allclose(sums[sums > 0], sums.max(), rtol=1e-6, atol=0):
             return float(sums.max())
-        if isinstance(self.w, np.ndarray):
-            largest = np.abs(self._eigenvalues).max()
-        else:
-            start = np.ones(len(sums))
-            largest = np.abs(scipy.sparse.linalg.eigs(abs(self.w), 1, which="LR", v0=start)[0][0])
+        largest = self._largest_eigenvalue()
         # Where influence runs one way only, every eigenvalue is zero.
         return float(largest if largest > 1e-3 * sums.max() else sums.max())
+
+    def _largest_eigenvalue(self) -> float:
+        """Its modulus or, for sparse weights, that of |W|; zero if it cannot be found."""
+        if isinstance(self.w, np.ndarray):
+            return float(np.abs(self._eigenvalues).max())
+        start = np.ones(self.w.shape[0])
+        try:
+            found = scipy.sparse.linalg.eigs(abs(self.w), 1, which="LR", v0=start, maxiter=300)[0]
+        except scipy.sparse.linalg.ArpackError:
+            return 0.0
+        return float(np.abs(found[0]))
 
     def limits(self, floor: float = -np.inf) -> tuple[float, float]:
         """The coefficients for which I - aW is invertible, down to `floor` at the most."""

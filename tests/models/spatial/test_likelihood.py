@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pyplm import PlmWarning, impacts, spml, spreml
+from pyplm import PlmWarning, impacts, plm, spml, spreml
 from pyplm.models.spatial.likelihood import ERRORS
 from pyplm.models.spatial.sample import spatial_sample
 from pyplm.models.spatial.search import Search
@@ -110,3 +110,14 @@ def test_an_estimate_at_its_limit_is_reported():
     with pytest.warns(PlmWarning, match="'rho' at the limit"):
         m = spreml(FORMULA, draw(W, lam=0, rho=0.9999, phi=0), w=W, errors="sem")
     assert m.errcomp["rho"] == pytest.approx(0.999)
+
+
+@pytest.mark.parametrize("count", [40, 400])
+def test_influence_may_run_one_way_as_down_a_river(count):
+    w = np.diag(np.random.default_rng(0).uniform(0.5, 1, count - 1), -1)
+    frame = draw(w, lam=0.5, rho=0, psi=0)
+    with pytest.warns(PlmWarning, match="no neighbours to id '1'"):
+        m = spml(FORMULA, frame, listw=w, lag=True, spatial_error="none")
+    # |I - lambda W| is 1, so maximum likelihood is least squares.
+    lagged = frame.assign(wy=(w @ frame["y"].to_numpy().reshape(count, 5)).ravel())
+    np.testing.assert_allclose(m.coef(), plm("y ~ wy + x1 + x2", lagged).coef(), rtol=1e-7)
