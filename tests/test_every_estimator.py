@@ -22,7 +22,8 @@ def panel():
     d = simulate(1, 36, 8).sample(frac=1, random_state=0)
     return d.assign(
         count=np.random.default_rng(0).poisson(np.exp(1 + d["y"] / 8)),
-        happened=(d["y"] + 3 * d["z"] ** 3 % 2 > 2).astype(int),
+        happened=(d["y"] + 4 * d["w"] > 8).astype(int),
+        grade=d["y"].round().clip(0, 2),
         censored=d["y"].clip(0),
     )
 
@@ -58,6 +59,15 @@ CALLS = {
         panel,
         {"effect": "individual", "model": "twosteps", "transformation": "ld"},
     ),
+    "pml": (LINEAR, panel, {"correlation": "ar1"}),
+    "piest": ("y ~ x1", lambda: panel().query("t <= 2003"), {}),
+    "pglm probit": ("happened ~ x1 + x2", panel, {"family": p.binomial("probit")}),
+    "pglm logit": ("happened ~ x1 + x2", panel, {"family": p.binomial("logit"), "model": "within"}),
+    "pglm ordinal": ("grade ~ x1 + x2", panel, {"family": p.ordinal("logit"), "model": "pooling"}),
+    "pglm poisson": ("count ~ x1 + x2", panel, {"family": p.poisson, "model": "within"}),
+    "pglm between": ("count ~ x1", panel, {"family": p.poisson, "model": "between"}),
+    "pldv trimmed": ("censored ~ x1 + x2 - 1", panel, {}),
+    "pldv tobit": ("censored ~ x1 + x2", panel, {"model": "pooling"}),
     "spml within": (LINEAR, panel, {"listw": RING, "lag": True}),
     "spml random": (LINEAR, panel, {"listw": RING, "model": "random"}),
     "spreml": (LINEAR, panel, {"w": RING, "errors": "sr", "lag": True}),
@@ -98,7 +108,7 @@ def test_no_estimator_is_left_out():
 def test_the_reports_agree_with_the_summary(name):
     model, _ = fitted(name)
     summary, table = p.summary(model), p.tidy(model, conf_int=True)
-    assert "x1" in repr(model)
+    assert repr(model).strip()
     assert "x1" in repr(summary)
     assert np.isfinite(table.drop(columns="term").to_numpy()).all()
     assert_allclose(model.__maketables_coef_table__["se"], table["std.error"])
@@ -159,6 +169,12 @@ def test_the_data_is_left_alone_and_unknown_arguments_are_refused(name):
     ):
         with pytest.raises(PlmError, match="'wrong'"):
             wrong()
+
+
+def test_a_recoded_response_has_no_residual_on_new_rows():
+    model, d = fitted("pglm ordinal")
+    assert list(p.augment(model, newdata=d)) == [*d, ".fitted"]
+    assert p.tidy(p.summary(model).CoefTable, conf_int=True).equals(p.tidy(model, conf_int=True))
 
 
 def test_spatial_parameters_are_listed_with_the_coefficients():

@@ -50,10 +50,11 @@ class Summary(Printed, MaketablesHooks, Generic[_M]):
     def _repr_html_(self) -> str:
         """The printed text, with the coefficients as a table where they are printed as one."""
         table, text = self.CoefTable, repr(self)
-        before, found, after = text.partition("\n".join(table_body(table)))
-        if not found:
-            return preformatted([text])
-        return preformatted([before]) + coefficient_html(table) + preformatted([after])
+        for digits in (5, 4):  # plm's tables, and those of lm and maxLik.
+            before, found, after = text.partition("\n".join(table_body(table, digits)))
+            if found:
+                return preformatted([before]) + coefficient_html(table) + preformatted([after])
+        return preformatted([text])
 
     def __getattr__(self, name: str) -> Any:
         if name == "fit" or name.startswith("_"):  # Unpickling asks before the fields exist.

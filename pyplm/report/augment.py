@@ -13,6 +13,7 @@ from pyplm.formula.design import INTERCEPT
 from pyplm.generics import predict
 from pyplm.inference.coefficients import require_model
 from pyplm.models.base import PanelModel
+from pyplm.models.limited.result import LikelihoodModel
 from pyplm.models.linear.result import PlmModel
 from pyplm.models.newdata import NewRows
 from pyplm.panel.indexing import to_pandas
@@ -99,8 +100,9 @@ def _on_new_rows(x: PanelModel, frame: pd.DataFrame, options: dict[str, Any]) ->
 
 
 def _response(x: PanelModel, rows: pd.DataFrame) -> Floats | None:
-    """The response on new rows, if they have it and the model predicts it in levels."""
-    if getattr(x, "args", {}).get("model") == "fd":
+    """The response on new rows, if they have it and the model predicts it as it stands."""
+    recoded = isinstance(x, LikelihoodModel) and x.family.family in ("binomial", "ordinal")
+    if recoded or getattr(x, "args", {}).get("model") == "fd":
         return None
     try:
         new = NewRows.of(x.sample, rows)

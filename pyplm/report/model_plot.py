@@ -45,7 +45,8 @@ def plot_plm(
     ax.scatter(*centres.T, s=45, color=colours[chosen], edgecolors="black", zorder=3)
     ends = np.array([points[shown, 0].min(), points[shown, 0].max()])
     for kind, fit in fits.items():
-        heights = _heights(fit, name, ends) if kind != "within" else ends * np.nan
+        # The within lines are coloured, so their black one is only for the legend.
+        heights = ends * np.nan if kind == "within" else _heights(fit, name, ends)
         (legend[kind],) = ax.plot(ends, heights, color="black", linestyle=_STYLES[kind], label=kind)
     if within:
         reach = dx * np.ptp(ends) * np.array([1, fits["within"].coefficients[name]])

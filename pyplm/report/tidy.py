@@ -9,6 +9,7 @@ import pandas as pd
 from pyplm.arguments import checked, probability
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError
+from pyplm.generics import summary
 from pyplm.models.base import Model
 from pyplm.models.linear.components import COMPONENT_NAMES
 from pyplm.models.linear.fixed_effects import FixedEffects
@@ -167,5 +168,5 @@ def glance(x: Any, vcov: Any = None) -> pd.DataFrame:
     if not isinstance(x, Model | Summary):
         raise PlmError(f"glance() needs a model, a summary or a test, not a {type(x).__name__}.")
     if vcov is not None:
-        x = (x.fit if isinstance(x, Summary) else x).summary(vcov=vcov)
+        x = summary(x, vcov=vcov)
     return _one_row(x.measures())
