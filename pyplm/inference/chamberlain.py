@@ -20,11 +20,19 @@ from pyplm.models.summary import Summary
 from pyplm.numerics.least_squares import Solution, least_squares
 from pyplm.numerics.linalg import invert, quadratic_form
 from pyplm.panel.indexing import IndexSpec
+from pyplm.quirks import Fault
 from pyplm.results.estimates import Estimates
 from pyplm.results.htest import HTest, chisq_law
 from pyplm.results.tables import table_body
 
 _ALTERNATIVE = "within specification does not apply"
+
+
+class _Quirk(Fault):
+    ANGRIST_NEWEY_SCALE = (
+        "plm's aneweytest adds up the T periods as if their within residuals were independent. "
+        "With many individuals the statistic is too large by T / (T - 1), and rejects too often."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,15 +211,17 @@ def aneweytest(
 ) -> HTest:
     """Angrist and Newey's (1991) form of Chamberlain's test, for a short, balanced panel.
 
-    Each period's within residuals are regressed on the regressors of all periods. The statistic
-    is the sum of the R-squared times the residual degrees of freedom.
+    Each period's within residuals are regressed on the K regressors of all T periods. With errors
+    that are independent and alike, n sum(R^2) (T - 1) / T is chi-squared. plm's statistic is
+    (n - T K) sum(R^2), which is the default and gives a warning.
 
     Examples
     --------
-    >>> test = aneweytest("log(goutput) ~ log(seed) + log(totlabor) + log(size)",
-    ...                   data("RiceFarms"), index="id")
+    >>> rice = pdata_frame(data("RiceFarms"), index="id")
+    >>> with options(quirks="fixed"):
+    ...     test = aneweytest("log(goutput) ~ log(seed) + log(totlabor) + log(size)", rice)
     >>> round(test.statistic, 2), test.parameter
-    (141.89, {'df': 87})
+    (132.15, {'df': 87})
     """
     sample = build_sample(formula, data, index, subset, None, na_action)
     history = _History.of(sample, "aneweytest()")
@@ -220,11 +230,18 @@ def aneweytest(
     errors = sample.index.wide(within.residuals)
     fit = least_squares(history.matrix, errors)
     explained = 1 - (fit.residuals**2).sum(axis=0) / (errors**2).sum(axis=0)
-    (n, periods), width = errors.shape, history.matrix.shape[1]
+    (n, periods), k = errors.shape, len(history.varying) + len(history.fixed)
+    if _Quirk.ANGRIST_NEWEY_SCALE.applies():
+        law = chisq_law(explained.sum() * (n - periods * k), (periods**2 - periods - 1) * k)
+    else:
+        # An individual's within residuals sum to zero, and each slope meets one more condition.
+        slopes = regress(sample, Transformer(sample.index, "twoways"), "within").names
+        df = (periods - 1) * fit.kept.sum() - len(slopes)
+        if df <= 0:
+            raise PlmError("aneweytest() needs a regressor that differs between individuals.")
+        law = chisq_law(explained.sum() * n * (periods - 1) / periods, df)
     return HTest(
-        **chisq_law(
-            explained.sum() * (n - width), (periods**2 - periods - 1) * len(history.varying)
-        ),
+        **law,
         method="Angrist and Newey's test of within model",
         alternative=_ALTERNATIVE,
         data_name=str(sample.formula),

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from pyplm.arguments import match_arg
 from pyplm.arrays import Bools, Floats
 from pyplm.callers import name_of
-from pyplm.errors import PlmError, warn
+from pyplm.errors import PlmError, collecting_warnings, warn
 from pyplm.inference.subjects import formula_or_model, is_formula, plm_for, refuse_fitting_arguments
 from pyplm.models.base import PanelModel
 from pyplm.numerics.least_squares import least_squares_by_group
@@ -19,6 +20,7 @@ from pyplm.panel.frame import series_index
 from pyplm.panel.index import PanelIndex
 from pyplm.panel.indexing import IndexSpec
 from pyplm.panel.transforms import numeric_values
+from pyplm.panel.weights import Weights, weights_for
 from pyplm.results.htest import HTest, chisq_law, normal_law
 
 _TESTS = {
@@ -94,19 +96,17 @@ def _heterogeneous_residuals(
     return fits.residuals, index
 
 
-def _neighbours(w: Any, index: PanelIndex) -> Bools:
-    count = index.id.count
-    w = w.toarray() if hasattr(w, "toarray") else w
-    if np.shape(w) != (count, count):
-        raise PlmError(
-            f"w must be {count} x {count}, a row for each individual, not {np.shape(w)}."
-        )
-    near: Bools = np.asarray(w, float) != 0
-    if np.triu(near, 1).any() and (near != near.T).any():
+def _neighbours(w: Any, index: PanelIndex) -> Weights:
+    """The pairs of neighbours, in both triangles and in the order of the individuals."""
+    given = Weights.of(w, "w")
+    near = given.matrix.astype(bool)
+    if scipy.sparse.triu(near, 1).nnz and (near != near.T).nnz:
         raise PlmError(
             "w is ambiguous: its two triangles name different neighbours. Give the lower one alone."
         )
-    return near
+    # Individuals without neighbours, and the diagonal, do no harm here.
+    with collecting_warnings():
+        return weights_for(replace(given, matrix=near + near.T), index.id, "w")
 
 
 @formula_or_model
@@ -124,7 +124,8 @@ def pcdtest(
     With r[ij] the correlation of two individuals over their T[ij] shared periods and P pairs,
     "cd" (Pesaran 2004) is sum(sqrt(T) r) / sqrt(P); "lm" (Breusch and Pagan) is sum(T r^2);
     "sclm" centres and scales that, and "bcsclm" corrects its bias in a within model. "rho" and
-    "absrho" are the mean r and |r|. A proximity matrix `w` restricts the pairs to neighbours.
+    "absrho" are the mean r and |r|. A proximity matrix `w`, in any form that `mat2listw` takes,
+    restricts the pairs to neighbours; if it has labels, they are matched to the individuals.
 
     A formula is fitted for each individual separately, unless `model` names a `plm` model.
 
@@ -164,19 +165,19 @@ def pcdtest(
     )
 
 
-def _law(test: str, values: Floats, index: PanelIndex, near: Bools | None) -> dict[str, Any]:
+def _law(test: str, values: Floats, index: PanelIndex, near: Weights | None) -> dict[str, Any]:
     total, pairs, count = 0.0, 0, index.id.count
     for block in correlation_blocks(values, index):
-        chosen = (
-            block.usable if near is None else block.usable & near[block.rows, : block.rows.stop]
-        )
+        chosen = block.usable
+        if near is not None:
+            chosen = chosen & near.matrix[block.rows, : block.rows.stop].toarray()
         r, periods = block.correlations[chosen], block.periods[chosen]
         pairs += len(r)
         if test in ("rho", "absrho"):
             total += float((r if test == "rho" else np.abs(r)).sum())
         else:
             total += float(np.sqrt(periods) @ r if test == "cd" else periods @ r**2)
-    wanted = count * (count - 1) // 2 if near is None else int(np.tril(near, -1).sum())
+    wanted = count * (count - 1) // 2 if near is None else scipy.sparse.tril(near.matrix, -1).nnz
     if not pairs:
         raise PlmError(
             "No pair of (neighbouring) individuals shares two periods in which both vary."
