@@ -49,6 +49,9 @@ from pyplm.inference.randomized import rwtest
 from pyplm.inference.serial import pbgtest, pbnftest, pdwtest
 from pyplm.inference.spatial_choice import slmtest, sphtest
 from pyplm.inference.spatial_errors import bsjktest, bsktest
+from pyplm.inference.unitroot.cips import cipstest
+from pyplm.inference.unitroot.purtest import purtest
+from pyplm.inference.unitroot.simes import phansitest
 from pyplm.inference.wooldridge import pwartest, pwfdtest, pwtest
 from pyplm.models.dynamic.pgmm import pgmm
 from pyplm.models.gravity.pdyad import pdyad
@@ -109,6 +112,7 @@ __all__ = [
     "binomial",
     "bsjktest",
     "bsktest",
+    "cipstest",
     "coef",
     "coefci",
     "coefficients",
@@ -169,6 +173,7 @@ __all__ = [
     "pglm",
     "pgmm",
     "pgrangertest",
+    "phansitest",
     "pht",
     "phtest",
     "piest",
@@ -189,6 +194,7 @@ __all__ = [
     "pseriesfy",
     "psur",
     "punbalancedness",
+    "purtest",
     "pvar",
     "pvcm",
     "pwaldtest",
