@@ -76,6 +76,7 @@ def test_units_row_order_and_the_spacing_of_periods_change_nothing():
         (simulate(periods=2), {"correlation": "ar1"}, "at least 3 periods"),
         (simulate(individuals=1), {}, "two individuals"),
         (GAPPY.assign(y=GAPPY.x1), {}, "fits perfectly"),
+        (GAPPY.assign(y=GAPPY.region), {}, "fits perfectly"),
         (GAPPY, {"correlation": "ma1"}, "not an option"),
     ],
 )

@@ -157,10 +157,14 @@ def pml(
 def fit_pml(
     sample: Sample, effect: str | None, correlation: str | None, method: str, user: str
 ) -> PmlModel:
-    pooled = regress(sample, Transformer(sample.index, "individual"), "pooling")
+    transformer = Transformer(sample.index, "individual")
+    pooled = regress(sample, transformer, "pooling")
     report_dropped(pooled, "pooling")
     x, y = pooled.regressors, sample.y_less_offset
     require_residuals(pooled.residuals, y, user)
+    if (effect or correlation) and sample.index.id.sizes.max() > 1:
+        # Errors that are constant for each individual would have an infinite likelihood.
+        require_residuals(regress(sample, transformer, "within").residuals, y, user)
     steps = _steps(sample) if correlation else np.zeros(len(y), np.intp)
     free = np.array([bool(effect), bool(correlation)])
     likelihood = Likelihood(x, y, sample.index.id, steps, free, method == "REML")
