@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import pyplm
-from tests.compat.recorded import assert_matches, comparable_lines
+from pyplm.testing.comparison import assert_matches, comparable_lines
 from tests.panels import outside_data
 
 FOLDER = Path(__file__).parents[2] / "compat_data"
