@@ -89,6 +89,7 @@ from pyplm.panel.spatial_lag import slag
 from pyplm.panel.transforms import Between, Sum, Within, between, diff, is_pseries, lag, lead
 from pyplm.panel.variation import pvar
 from pyplm.panel.weights import listw2mat, mat2listw
+from pyplm.port.script import port_script
 from pyplm.report.augment import augment
 from pyplm.report.plots import coefplot, plot, plot_observed
 from pyplm.report.table import regression_table
@@ -188,6 +189,7 @@ __all__ = [
     "pmodel_response",
     "poisson",
     "pooltest",
+    "port_script",
     "ppml",
     "predict",
     "pseries",
