@@ -13,14 +13,7 @@ from pyplm.models.heterogeneous.separate import named
 from pyplm.panel.factors import factorize
 from pyplm.panel.frame import series_index, series_keys
 from pyplm.panel.index import Dimension
-from pyplm.quirks import Fault
-
-
-class _Quirk(Fault):
-    CORTAB_LABELS = (
-        "plm's cortab has a row for each group in the order of their levels, but labels the rows "
-        "with the groups' numbers in the order in which they first appear."
-    )
+from pyplm.quirks import Quirk
 
 
 @checked
@@ -80,4 +73,4 @@ def _labels(groups: Dimension, membership: Ints) -> list[str]:
     # plm fails on numbers other than 1, 2, ..., so it has no labels for them.
     plm_fails = groups.factor.origin == "values" and {*labels} != {*as_they_come}
     faulty = labels != as_they_come and not plm_fails
-    return as_they_come if faulty and _Quirk.CORTAB_LABELS.applies() else labels
+    return as_they_come if faulty and Quirk.CORTAB_LABELS.applies() else labels

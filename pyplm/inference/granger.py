@@ -24,15 +24,8 @@ from pyplm.models.sample import Sample, build_sample
 from pyplm.numerics.groups import Groups
 from pyplm.numerics.least_squares import least_squares_by_group
 from pyplm.panel.indexing import IndexSpec
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.htest import HTest, normal_law
-
-
-class _Quirk(Fault):
-    GRANGER_ACROSS_GAPS = (
-        "plm's pgrangertest takes lags across gaps in time, and counts rows with missing values "
-        "among an individual's periods. This panel has such gaps or rows."
-    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -85,7 +78,7 @@ def pgrangertest(
 def _regression_rows(sample: Sample, orders: Ints, spare: int) -> tuple[Ints, Ints]:
     """The rows that have all their lags, and each individual's T, at least 3 order + `spare`."""
     individuals, gaps = sample.index.id, after_gaps(sample.index)
-    as_plm = (gaps.any() or sample.rows is not None) and _Quirk.GRANGER_ACROSS_GAPS.applies()
+    as_plm = (gaps.any() or sample.rows is not None) and Quirk.GRANGER_ACROSS_GAPS.applies()
     spells = individuals if as_plm else Groups.of(individuals.codes + np.cumsum(gaps))
     rows = np.flatnonzero(spells.positions() >= orders[individuals.codes])
     periods = np.bincount(individuals.codes[rows], minlength=individuals.count) + orders

@@ -16,20 +16,13 @@ from pyplm.numerics.least_squares import least_squares
 from pyplm.numerics.linalg import sum_of_squares
 from pyplm.numerics.quadratic_forms import sign_probabilities
 from pyplm.panel.operators import shifted_rows, spacing_advice
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.htest import HTest, chisq_law, f_law
 
 _ALTERNATIVE = "serial correlation in idiosyncratic errors"
 _EXACT_BELOW = 100
 _EXACT_LIMIT = 3000
 _NULL_EIGENVALUE = 1e-10
-
-
-class _Quirk(Fault):
-    SERIAL_TEST_REFITS = (
-        "plm's pbgtest and pdwtest refit the model by ordinary least squares, so they ignore its "
-        "weights, instruments and restrictions, and unbalanced two-way random effects."
-    )
 
 
 def _series_model(
@@ -49,7 +42,7 @@ def _series_model(
 def _least_squares_parts(model: PlmModel, user: str) -> tuple[Floats, Floats]:
     """The regressors and the residuals of the transformed regression."""
     refit_differs = not is_ordinary(model) or model.reports_levels
-    if refit_differs and _Quirk.SERIAL_TEST_REFITS.applies(model.quirks):
+    if refit_differs and Quirk.SERIAL_TEST_REFITS.applies(model.quirks):
         x = model.model_matrix(cstcovar_rm="all").to_numpy()
         refit = least_squares(x, model.pmodel_response().to_numpy())
         return x[:, refit.kept], refit.residuals

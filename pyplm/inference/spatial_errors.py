@@ -16,16 +16,8 @@ from pyplm.numerics.least_squares import least_squares
 from pyplm.numerics.linalg import sum_of_squares
 from pyplm.numerics.traces import times, trace_of_product
 from pyplm.panel.indexing import IndexSpec
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.htest import HTest, chisq_law, normal_law
-
-
-class _Quirk(Fault):
-    BSJK_CONDITIONAL = (
-        "splm's conditional bsjktest takes the error variance from the unfiltered residuals, and "
-        "C.2 and C.3 have wrong terms in their information."
-    )
-
 
 # Each test's name and alternative, as splm prints them.
 _BSK = {
@@ -205,7 +197,7 @@ def bsjktest(
     else:
         parameter, errors, alternative = _CONDITIONAL[test]
         fit = restricted_fit(sample, errors, "bsjktest()")
-        compute = splm_statistic if _Quirk.BSJK_CONDITIONAL.applies() else conditional_statistic
+        compute = splm_statistic if Quirk.BSJK_CONDITIONAL.applies() else conditional_statistic
         law, name = chisq_law(compute(fit, parameter), 1, "LM"), f"{test} conditional test"
     return HTest(
         **law,

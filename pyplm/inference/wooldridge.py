@@ -15,17 +15,10 @@ from pyplm.models.linear.result import PlmModel
 from pyplm.models.pggls import PgglsModel
 from pyplm.models.requirements import require_residuals
 from pyplm.numerics.linalg import sum_of_squares
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.htest import HTest, f_law, normal_law
 
 _Fit = PlmModel | PgglsModel
-
-
-class _Quirk(Fault):
-    WITHIN_AUTOCORRELATION = (
-        "plm's pwartest expects the within residuals to have the autocorrelation -1 / (T - 1), "
-        "which holds only for individual effects when every individual has all T periods."
-    )
 
 
 def _fitted_as(model: str, user: str, x: Any, data: Any, arguments: dict[str, Any]) -> _Fit:
@@ -104,7 +97,7 @@ def pwartest(
         raise PlmError("pwartest() needs some individuals with at least three periods.")
     expected = -1 / (index.time.count - 1)
     by_time = fit.specification.effect == "time"
-    if (by_time or not index.balanced) and not _Quirk.WITHIN_AUTOCORRELATION.applies(fit.quirks):
+    if (by_time or not index.balanced) and not Quirk.WITHIN_AUTOCORRELATION.applies(fit.quirks):
         # Demeaning gives each pair the covariance -share, and each residual the variance 1 - share.
         share = 0.0 if by_time else float(np.mean(1 / index.id.sizes[index.id.codes[later]]))
         expected = -share / (1 - share)

@@ -22,19 +22,12 @@ from pyplm.numerics.least_squares import two_stage
 from pyplm.numerics.linalg import centred_sum_of_squares, sum_of_squares
 from pyplm.panel.indexing import IndexSpec
 from pyplm.printing.numbers import signif
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
 from pyplm.results.tables import table_body
 
 _METHODS = {"ht": "Hausman-Taylor", "am": "Amemiya-MaCurdy", "bms": "Breusch-Mizon-Schmidt"}
 _KINDS = {"xv": "T.V. exo  ", "nv": "T.V. endo ", "xc": "T.I. exo  ", "nc": "T.I. endo "}
-
-
-class _Quirk(Fault):
-    PHT_WITHOUT_INVARIANTS = (
-        "When every regressor varies in time, plm's pht divides the individual variance by the "
-        "number of periods once too often."
-    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -169,7 +162,7 @@ def _components(sample: Sample) -> ErrorComponents:
     effects = transformer(within.level_residuals(sample), "Between")
     invariant = side_by_side(ones, design.columns(within.constant))
     residuals = two_stage(invariant, effects, side_by_side(ones, exogenous.matrix))[0].residuals
-    if not within.constant and _Quirk.PHT_WITHOUT_INVARIANTS.applies():
+    if not within.constant and Quirk.PHT_WITHOUT_INVARIANTS.applies():
         residuals = effects[index.id.first_rows] - effects[index.id.first_rows].mean()
     idios = sum_of_squares(within.residuals) / (len(index) - index.id.count)
     if not idios > CONSTANT**2 * np.var(sample.y_less_offset):

@@ -166,7 +166,7 @@ def build_sample(
     used = panel.index if rows is None else panel.index.take(rows)
     if rows is not None:
         values = {label: v.take(value, rows) for label, value in values.items()}
-    _require_finite(values, used)
+    require_finite(values, used)
     if isinstance(first := next(iter(values.values())), Matrix) and len(first.names) > 1:
         raise PlmError(f"The response '{deparse(response)}' must be one column.")
     return Sample(
@@ -292,7 +292,7 @@ def complete_rows(
     return None if keep.all() else np.flatnonzero(keep)
 
 
-def _require_finite(values: dict[str, Value], index: PanelIndex) -> None:
+def require_finite(values: dict[str, Value], index: PanelIndex) -> None:
     for label, value in values.items():
         if isinstance(value, np.ndarray | Matrix):
             infinite = np.isinf(v.numbers(value))

@@ -14,9 +14,9 @@ from pyplm.formula.evaluate import Scope
 from pyplm.formula.limits import MAX_CELLS
 from pyplm.formula.terms import Terms
 from pyplm.models.dynamic.equations import Equations, Layout
-from pyplm.models.dynamic.quirks import GmmQuirk
 from pyplm.models.dynamic.terms import DynamicTerms, GmmVariable
-from pyplm.models.sample import Sample, _require_finite
+from pyplm.models.sample import Sample, require_finite
+from pyplm.quirks import Quirk
 
 MAX_INSTRUMENTS = 5000
 
@@ -74,7 +74,7 @@ def build_instruments(
 ) -> Instruments:
     """GMM instruments, time effects and ordinary instruments. A missing value counts as zero."""
     layout = equations.layout
-    unasked = cache(GmmQuirk.GMM_UNASKED_LAGS.applies)  # One warning is enough.
+    unasked = cache(Quirk.GMM_UNASKED_LAGS.applies)  # One warning is enough.
     tables = [(x, layout.table(_numbers(x, scope))) for x in terms.gmm]
     entries = [e for x, table in tables for e in _lagged_levels(x, table, layout, unasked)]
     entries += [e for x, table in tables for e in _lagged_changes(x, table, layout, unasked)]
@@ -85,7 +85,7 @@ def build_instruments(
 
 def _numbers(variable: GmmVariable, scope: Scope) -> Floats:
     value = scope.variable(variable.node)
-    _require_finite({variable.label: value}, scope.data.index)
+    require_finite({variable.label: value}, scope.data.index)
     try:
         return v.vector(value)
     except PlmError as error:
@@ -140,7 +140,7 @@ def _ordinary_table(terms: DynamicTerms, layout: Layout, sample: Sample, scope: 
 def _columns_with_gaps(terms: Terms, scope: Scope) -> Floats:
     """A model matrix, without its intercept, that keeps the rows with missing values."""
     values = {label: scope.variable(node) for label, node in terms.variables.items()}
-    _require_finite(values, scope.data.index)
+    require_finite(values, scope.data.index)
     design = build_design(terms, values, len(scope.data.index))
     matrix = design.matrix.copy()
     for place, term in enumerate(terms.terms, 1):

@@ -15,7 +15,6 @@ from pyplm.models.call import estimator
 from pyplm.models.dynamic.equations import Equations, Layout
 from pyplm.models.dynamic.instruments import build_instruments
 from pyplm.models.dynamic.moments import Gmm, estimate, rank
-from pyplm.models.dynamic.quirks import GmmQuirk
 from pyplm.models.dynamic.result import STEPS, TRANSFORMATIONS, PgmmModel
 from pyplm.models.dynamic.terms import DynamicTerms
 from pyplm.models.sample import build_sample
@@ -89,7 +88,7 @@ def pgmm(
     layout = Layout.of(panel.index, lost, lost_in_levels if transformation == "ld" else None)
     equations = Equations.of(sample, layout, effect == "twoways")
     z = build_instruments(terms, equations, sample, scope)
-    truncates = cache(GmmQuirk.GMM_TRUNCATED_INVERSE.applies)  # One warning for both steps.
+    truncates = cache(Quirk.GMM_TRUNCATED_INVERSE.applies)  # One warning for both steps.
     gmm = estimate(equations, z, fsm, model == "twosteps", truncates)
     independent = rank(z.gram(np.eye(len(layout.periods))))
     _warn_of_many_instruments(gmm, independent)

@@ -12,7 +12,6 @@ from pyplm.formula.design import INTERCEPT
 from pyplm.models.base import PanelModel, Regression, vcov_name
 from pyplm.models.dynamic.diagnostics import autocorrelation, overidentification
 from pyplm.models.dynamic.moments import Gmm
-from pyplm.models.dynamic.quirks import GmmQuirk
 from pyplm.models.dynamic.summary import PgmmSummary
 from pyplm.models.linear.specification import EFFECTS
 from pyplm.panel.frame import as_pseries
@@ -157,7 +156,7 @@ class PgmmModel(PanelModel):
                 "overidentifying restriction to test."
             )
         redundant = self.gmm.instruments.count > instruments and not self.gmm.equations.dropped
-        if redundant and GmmQuirk.GMM_REDUNDANT_INSTRUMENTS.applies(self.quirks):
+        if redundant and Quirk.GMM_REDUNDANT_INSTRUMENTS.applies(self.quirks):
             instruments = self.gmm.instruments.count
         statistic = overidentification(self.gmm, first)
         statistic /= self._one_step_variance() if first else 1

@@ -14,7 +14,6 @@ from pyplm.models.base import Regression, vcov_name
 from pyplm.models.call import estimator
 from pyplm.models.heterogeneous.base import HeterogeneousModel, HeterogeneousSummary
 from pyplm.models.heterogeneous.separate import (
-    HeterogeneousQuirk,
     SeparateFits,
     individual_trend,
     require_observations,
@@ -24,6 +23,7 @@ from pyplm.models.heterogeneous.separate import (
 from pyplm.models.sample import Sample, build_sample
 from pyplm.numerics.least_squares import COLLINEAR, Solution, least_squares, least_squares_by_group
 from pyplm.panel.indexing import IndexSpec
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
 from pyplm.results.tables import table_body
 
@@ -69,7 +69,7 @@ class PcceModel(HeterogeneousModel):
             errors = y - (x * self.fits.coefficients[ids.codes]).sum(axis=1)
         else:
             errors = y - x @ self.estimates.values
-        if HeterogeneousQuirk.CCE_STANDARD_RESIDUALS.applies(self.quirks):
+        if Quirk.CCE_STANDARD_RESIDUALS.applies(self.quirks):
             return self.labelled(ids.subtract(errors, ids.means(y - x.mean(axis=1))))
         return self.labelled(ids.demean(errors))
 
@@ -146,7 +146,7 @@ def pcce(
     names, x = _estimable(names, pooled), x[:, pooled.kept]
     pooled = pooled.without_dropped()
     fits = SeparateFits.of(x, y, names, sample.index.id)
-    if not fits.kept.all() and HeterogeneousQuirk.CCE_MISSING_COEFFICIENTS.applies():
+    if not fits.kept.all() and Quirk.CCE_MISSING_COEFFICIENTS.applies():
         fits = _smallest_solutions(fits, x)
     estimates = fits.mean_group() if model == "mg" else _pooled_estimates(pooled, fits, x)
     return PcceModel(
@@ -206,6 +206,6 @@ def _pooled_estimates(pooled: Solution, fits: SeparateFits, x: Floats) -> Estima
     influence = ids.sums(x, (x * gaps).sum(axis=1)) @ pooled.unscaled
     covariance = influence.T @ influence * ids.count / (ids.count - 1)
     inflation = ids.sizes.mean() / ids.sizes.min()
-    if inflation > 1 and HeterogeneousQuirk.CCE_POOLED_COVARIANCE.applies():
+    if inflation > 1 and Quirk.CCE_POOLED_COVARIANCE.applies():
         covariance *= inflation**2
     return Estimates(fits.names, pooled.coefficients, covariance)

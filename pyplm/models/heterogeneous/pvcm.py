@@ -17,7 +17,6 @@ from pyplm.models.base import PanelModel, vcov_name
 from pyplm.models.call import estimator
 from pyplm.models.heterogeneous.base import HeterogeneousModel, HeterogeneousSummary
 from pyplm.models.heterogeneous.separate import (
-    HeterogeneousQuirk,
     SeparateFits,
     require_estimable,
     require_observations,
@@ -33,6 +32,7 @@ from pyplm.panel.indexing import IndexSpec
 from pyplm.printing.frames import column_summary_lines
 from pyplm.printing.numbers import format_p_values, signif
 from pyplm.printing.tables import matrix_lines
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import labelled_covariance
 from pyplm.results.htest import HTest, chisq_law
 from pyplm.results.tables import row_labels, table_body
@@ -162,7 +162,7 @@ class _PvcmSummary(HeterogeneousSummary[Any]):
     @cached_property
     def tss(self) -> float:
         variables = self.fit.sample.variables.values()
-        if len(variables) == 1 or not HeterogeneousQuirk.PVCM_TOTAL_SQUARES.applies(self.quirks):
+        if len(variables) == 1 or not Quirk.PVCM_TOTAL_SQUARES.applies(self.quirks):
             return super().tss
         columns = [x.codes + 1.0 if isinstance(x, Factor) else v.numbers(x) for x in variables]
         return centred_sum_of_squares(np.concatenate([np.ravel(x) for x in columns]))

@@ -13,35 +13,8 @@ from pyplm.errors import PlmError, listing, quoted, warn
 from pyplm.numerics.least_squares import COLLINEAR, least_squares_by_group
 from pyplm.panel.factors import level_labels
 from pyplm.panel.index import Dimension, PanelIndex
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
-
-
-class HeterogeneousQuirk(Fault):
-    PVCM_TOTAL_SQUARES = (
-        "plm's summary of pvcm takes the total sum of squares over the response and the regressors "
-        "together, so it and the R-squared are wrong."
-    )
-    SWAMY_MISSING_COEFFICIENTS = (
-        "Where a regression of pvcm lacks a coefficient, plm leaves some of its rows out of X'X "
-        "and still counts the coefficient. That changes the homogeneity test and the single "
-        "coefficients, and can change Delta."
-    )
-    TREND_ACROSS_GAPS = (
-        "plm's individual trend counts rows and not periods, and this panel has gaps in time."
-    )
-    CCE_STANDARD_RESIDUALS = (
-        "plm's standard residuals of pcce subtract the mean of y - x and not that of y - x'b, so "
-        "they are off by a constant for each individual."
-    )
-    CCE_POOLED_COVARIANCE = (
-        "When the series differ in length, plm's standard errors of pooled pcce are too large by "
-        "the ratio of the mean length to the shortest."
-    )
-    CCE_MISSING_COEFFICIENTS = (
-        "plm's pcce averages in the smallest solution, usually zero, for a coefficient that an "
-        "individual's data cannot identify."
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +149,7 @@ def individual_trend(index: PanelIndex) -> Floats:
     """The number of each row's period, from 1 at its individual's first."""
     counted, periods = index.id.positions(), index.time.codes
     elapsed = periods - periods[index.id.first_rows][index.id.codes]
-    if (counted != elapsed).any() and HeterogeneousQuirk.TREND_ACROSS_GAPS.applies():
+    if (counted != elapsed).any() and Quirk.TREND_ACROSS_GAPS.applies():
         return counted + 1.0
     return elapsed + 1.0
 

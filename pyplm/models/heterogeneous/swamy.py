@@ -6,9 +6,10 @@ import numpy as np
 
 from pyplm.arrays import Bools, Floats
 from pyplm.errors import PlmError
-from pyplm.models.heterogeneous.separate import HeterogeneousQuirk, SeparateFits, named
+from pyplm.models.heterogeneous.separate import SeparateFits, named
 from pyplm.numerics.least_squares import least_squares_by_group
 from pyplm.numerics.linalg import invert
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
 
 _EXACT_FIT = 1e-26
@@ -34,7 +35,7 @@ def swamy(fits: SeparateFits, x: Floats, y: Floats) -> Swamy:
             "variance to weight it by. Leave them out with subset=."
         )
     sampling, counted = fits.covariances, int(fits.kept.sum())
-    if not fits.kept.all() and HeterogeneousQuirk.SWAMY_MISSING_COEFFICIENTS.applies():
+    if not fits.kept.all() and Quirk.SWAMY_MISSING_COEFFICIENTS.applies():
         sampling, counted = _covariances_from_some_rows(fits, x), fits.kept.size
     delta = _dispersion(fits.deviations, sampling)
     mean = _weighted_mean(fits, inverses_where_kept(delta + fits.covariances, fits.kept))

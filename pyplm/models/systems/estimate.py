@@ -20,31 +20,8 @@ from pyplm.models.systems.result import SystemModel
 from pyplm.models.systems.stacking import Block, Stacked, Stratum
 from pyplm.numerics.least_squares import least_squares
 from pyplm.panel.data import PanelData
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
-
-
-class _Quirk(Fault):
-    SYSTEM_WITHIN_DF = (
-        "plm charges a within system no degrees of freedom for its fixed effects, so the standard "
-        "errors are too small."
-    )
-    SYSTEM_UNBALANCED = (
-        "plm's random-effects system takes every individual to be seen in every period, and this "
-        "panel is unbalanced."
-    )
-    SYSTEM_MIXED_INSTRUMENTS = (
-        "plm's three-stage least squares pairs one equation's instruments with the others' errors. "
-        "The instruments differ here, so the result depends on the equations' order and units."
-    )
-    SYSTEM_LEVEL_INSTRUMENTS = (
-        "plm's within three-stage least squares does not demean the instruments, so the estimates "
-        "are inefficient and their covariance is too large."
-    )
-    SYSTEM_RESTRICTED_INSTRUMENTS = (
-        "plm imposes restrictions on three-stage least squares as if there were no instruments, "
-        "so the estimates are inefficient and their covariance is wrong."
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +58,7 @@ def estimate_system(
     restrictions, as_ols = None, False
     if restrict_matrix is not None or restrict_rhs is not None:
         restrictions = restriction(restrict_matrix, restrict_rhs, names)
-        as_ols = _all_instrumented(fits) and _Quirk.SYSTEM_RESTRICTED_INSTRUMENTS.applies()
+        as_ols = _all_instrumented(fits) and Quirk.SYSTEM_RESTRICTED_INSTRUMENTS.applies()
     if spec.model == "random":
         errors = _error_components(equations)
     else:
@@ -145,7 +122,7 @@ def _all_instrumented(fits: Sequence[PlmModel]) -> bool:
 
 def _mixes_instruments(fits: Sequence[PlmModel]) -> bool:
     kinds = {tuple(frozenset(part.names) for part in fit.sample.designs[1:]) for fit in fits}
-    return len(kinds) > 1 and _all_instrumented(fits) and _Quirk.SYSTEM_MIXED_INSTRUMENTS.applies()
+    return len(kinds) > 1 and _all_instrumented(fits) and Quirk.SYSTEM_MIXED_INSTRUMENTS.applies()
 
 
 def _block(
@@ -182,9 +159,9 @@ def _one_component(
     residuals = block.residuals(separate)
     _require_independent(residuals, block.responses, list(equations))
     effects = 0
-    if model == "within" and not _Quirk.SYSTEM_WITHIN_DF.applies():
+    if model == "within" and not Quirk.SYSTEM_WITHIN_DF.applies():
         effects = fits[0].transformer.absorber.rank
-    if model == "within" and _all_instrumented(fits) and _Quirk.SYSTEM_LEVEL_INSTRUMENTS.applies():
+    if model == "within" and _all_instrumented(fits) and Quirk.SYSTEM_LEVEL_INSTRUMENTS.applies():
         block = _transformed(fits, model, "pooling")
     omega = residuals.T @ residuals / (rows - effects)
     return _Errors([[(block, omega)]], {"errors": omega}, rows, effects)
@@ -202,7 +179,7 @@ def _error_components(equations: dict[str, PlmModel]) -> _Errors:
     _require_independent(deviations, within.responses, list(equations))
     sizes = groups.sizes
     by_individual = fits[0].specification.effect == "individual"
-    if by_individual and not index.balanced and _Quirk.SYSTEM_UNBALANCED.applies():
+    if by_individual and not index.balanced and Quirk.SYSTEM_UNBALANCED.applies():
         sizes = np.full_like(sizes, index.time.count)
     idiosyncratic = deviations.T @ deviations / (sizes - 1).sum()
     effect = means.T @ means / (groups.count - 1)
