@@ -60,7 +60,7 @@ def bind(
     """The arguments of a call by name, in the signature's order. A bad call is a PlmError."""
     signature = _signature(function)
     try:
-        return dict(signature.bind(*args, **kwargs).arguments)
+        given = dict(signature.bind(*args, **kwargs).arguments)
     except TypeError as error:
         known = [name for name in signature.parameters if name != "self"]
         unknown = [name for name in kwargs if name not in known]
@@ -70,6 +70,16 @@ def bind(
                 f"{suggestion(unknown[0], known)} It takes {', '.join(known)}."
             ) from None
         raise PlmError(f"{function.__name__}(): {error}.") from None
+    for name, value in given.items():
+        if value is not None and signature.parameters[name].annotation in (bool, bool | None):
+            _require_flag(value, name)
+    return given
+
+
+def _require_flag(value: object, name: str) -> None:
+    """Text is refused, since "FALSE" would count as true."""
+    if not isinstance(value, numbers.Real | np.bool_) or value not in (0, 1):
+        raise PlmError(f"{name} must be True or False, not {value!r}.")
 
 
 def checked(function: Callable[_P, _R]) -> Callable[_P, _R]:

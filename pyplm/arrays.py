@@ -1,5 +1,6 @@
 """Names for the kinds of array that the package passes around."""
 
+import copy
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,6 +17,11 @@ def frozen(array: _Array) -> _Array:
     """Make an array that a result owns read-only."""
     array.flags.writeable = False
     return array
+
+
+def private_copy(thing: Any) -> Any:
+    """A copy that the caller's later edits do not reach. copy.copy shares sparse cells."""
+    return thing.copy() if hasattr(thing, "tocsr") else copy.copy(thing)
 
 
 def per_row(values: Floats, like: Floats) -> Floats:

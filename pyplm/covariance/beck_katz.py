@@ -38,6 +38,7 @@ def vcovBK(
     """
     regression, type = regression_of(x), match_arg(type, TYPES, "type")
     cluster = match_arg(cluster, DIMENSIONS, "cluster")
+    regression.index.require_unique()
     index = clustered_by(regression.index, cluster)
     clusters, places = index.time, Groups(index.id.codes, index.id.count)
     theirs = _places_by_appearance(clusters, places)

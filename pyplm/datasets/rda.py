@@ -26,7 +26,7 @@ def read_rda(path: Path, name: str) -> Any:
         raise PlmError(f"{path} holds {quoted(objects)}, but nothing named '{name}'.")
     found = objects[name]
     if not isinstance(found, pd.DataFrame):
-        return np.array(found, float)
+        return _quiet(np.array(found, float))
     return pd.DataFrame({str(column): _plain(values) for column, values in found.items()})
 
 
@@ -41,7 +41,12 @@ def _plain(values: "pd.Series[Any]") -> Any:
         return values.array if values.hasnans else values.to_numpy(bool)
     if not pd.api.types.is_numeric_dtype(values):
         return [None if pd.isna(value) else str(value) for value in values]
-    return whole_if_possible(values.to_numpy(float, na_value=np.nan))
+    return whole_if_possible(_quiet(values.to_numpy(float, na_value=np.nan)))
+
+
+def _quiet(numbers: Floats) -> Floats:
+    """R's NA is a signalling NaN, on which numpy's arithmetic would warn."""
+    return np.where(np.isnan(numbers), np.nan, numbers)
 
 
 def whole_if_possible(numbers: Floats) -> Any:

@@ -1,6 +1,5 @@
 """Formulas and expressions, parsed, with the caller's variables that they mention."""
 
-import copy
 import inspect
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyplm.arrays import private_copy
 from pyplm.callers import user_variables
 from pyplm.errors import PlmError
 from pyplm.formula.evaluate import python_name
@@ -50,9 +50,7 @@ def _capture(node: n.Node, columns: Container[str]) -> dict[str, Any]:
             thing = CALLBACKS[name]
         if thing is not None and not inspect.ismodule(thing):
             mutable = isinstance(thing, list | dict | np.ndarray | pd.Series | pd.DataFrame)
-            if hasattr(thing, "tocsr"):  # A shallow copy of sparse weights would share their cells.
-                thing = thing.copy()
-            captured[name] = copy.copy(thing) if mutable else thing
+            captured[name] = private_copy(thing) if mutable or hasattr(thing, "tocsr") else thing
     return captured
 
 

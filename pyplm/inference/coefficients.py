@@ -123,4 +123,6 @@ def pwaldtest(
             raise PlmError('test="F" needs residual degrees of freedom, and this model has none.')
         df2 = x.df_residual if df2adj is False else clustered_df(tested, x.df_residual)
     df1, df2 = (df if df is None else whole_number(df, "df1 and df2", 1) for df in (df1, df2))
-    return joint_test(tested, str(x.formula), vcov_name(vcov), df2 if is_f else None, df1)
+    return joint_test(
+        tested, str(x.formula), vcov_name(vcov), df2 if is_f else None, df1, x.wald_name
+    )

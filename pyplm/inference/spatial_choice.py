@@ -15,7 +15,6 @@ from pyplm.models.spatial.result import SpatialModel
 from pyplm.numerics.least_squares import COLLINEAR, least_squares
 from pyplm.numerics.linalg import quadratic_form, sum_of_squares
 from pyplm.panel.indexing import IndexSpec
-from pyplm.panel.spatial_lag import on_rows
 from pyplm.panel.weights import weights_for
 from pyplm.results.htest import HTest, chisq_law
 
@@ -68,7 +67,7 @@ def _lm_statistic(fit: PlmModel, listw: Any, test: str) -> float:
     index.require_balanced("slmtest()")
     (process,) = Process.of(weights_for(listw, index.id, "listw"))
     lagged_e, lagged_fit = (
-        on_rows(index, process.lag(index.wide(z))) for z in (e, x @ fit.fit.coefficients)
+        index.long(process.lag(index.wide(z))) for z in (e, x @ fit.fit.coefficients)
     )
     variance = sum_of_squares(e) / len(e)
     # The lag's score and information are the error's, plus what comes from the mean.

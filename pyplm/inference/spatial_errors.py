@@ -10,7 +10,7 @@ from pyplm.arguments import checked, match_arg
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError
 from pyplm.inference.spatial_scores import conditional_statistic, restricted_fit, splm_statistic
-from pyplm.models.spatial.sample import SpatialSample, flag, spatial_sample, stacked
+from pyplm.models.spatial.sample import SpatialSample, spatial_sample, stacked
 from pyplm.numerics.distributions import chisq_tail
 from pyplm.numerics.least_squares import least_squares
 from pyplm.numerics.linalg import sum_of_squares
@@ -154,7 +154,7 @@ def bsktest(
     >>> round(result.statistic, 3)
     0.591
     """
-    test, standardize = match_arg(test, _BSK, "test"), flag(standardize, "standardize")
+    test = match_arg(test, _BSK, "test")
     if standardize and test not in ("LM1", "LM2"):
         raise PlmError('standardize=True is for test="LM1" and test="LM2".')
     sample = spatial_sample("bsktest()", x, data, index, {"listw": listw})

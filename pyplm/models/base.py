@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -49,6 +49,9 @@ class Model(Printed, MaketablesHooks):
 
     What is a field of R's object is an attribute, and the other generics are methods.
     """
+
+    wald_name: ClassVar[str] = "Chisq"
+    """What `pwaldtest` calls its statistic."""
 
     estimates: Estimates
     formula: Any
@@ -180,11 +183,7 @@ class PanelModel(Model):
 
     @property
     def swept_effects(self) -> tuple[str, ...]:
-        args = getattr(self, "args", {})
-        individual, time = self.sample.index.names[:2]
-        names = {"individual": (individual,), "time": (time,), "twoways": (individual, time)}
-        within = args.get("model") == "within"
-        return names.get(str(args.get("effect", "individual")), ()) if within else ()
+        return within_effects(getattr(self, "args", {}), *self.sample.index.names[:2])
 
     @property
     def error_rows(self) -> Ints | None:
@@ -228,6 +227,12 @@ class PanelModel(Model):
 
     def _column_names(self) -> list[str]:
         return self.sample.data.names
+
+
+def within_effects(args: dict[str, Any], individual: str, time: str) -> tuple[str, ...]:
+    """The index variables whose effects a model with these `args` sweeps out."""
+    names = {"individual": (individual,), "time": (time,), "twoways": (individual, time)}
+    return names.get(args.get("effect", "individual"), ()) if args.get("model") == "within" else ()
 
 
 def vcov_name(vcov: Any) -> str | None:

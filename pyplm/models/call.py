@@ -1,6 +1,5 @@
 """The call that fitted a model: what `update` repeats and what a summary echoes."""
 
-import copy
 import functools
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
@@ -10,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 import pandas as pd
 
 from pyplm.arguments import bind
+from pyplm.arrays import private_copy
 from pyplm.callers import name_of
 from pyplm.formula.formula import Expression, Formula
 from pyplm.panel.indexing import is_table, snapshot, to_pandas
@@ -52,7 +52,7 @@ class Call:
             elif name in _IN_DATA and isinstance(value, str):
                 arguments[name] = Expression.of(value, columns)
             elif name != "data":
-                arguments[name] = copy.copy(value)
+                arguments[name] = private_copy(value)
         echo = {name: _spelled(arguments[name], given[name], name) for name in given}
         return Call(estimator, arguments, echo)
 
@@ -85,8 +85,6 @@ def _parsed(formula: Any, columns: set[Any]) -> Any:
 
 def _spelled(value: Any, original: Any, default: str) -> n.Node:
     match value:
-        case Formula():
-            return value.to_node()
         case Expression():
             return value.node
         case None | bool():
@@ -99,6 +97,8 @@ def _spelled(value: Any, original: Any, default: str) -> n.Node:
             items = value.items() if isinstance(value, dict) else [(None, item) for item in value]
             arguments = (n.Argument(key and str(key), _spelled(x, x, "...")) for key, x in items)
             return n.Call(n.Name("list" if default == "formula" else "c"), tuple(arguments))
+    if hasattr(value, "to_node"):
+        return value.to_node()  # type: ignore[no-any-return]
     return n.Name(name_of(original, "data" if isinstance(value, pd.DataFrame) else default))
 
 

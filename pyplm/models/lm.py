@@ -15,7 +15,9 @@ from pyplm.models.base import PanelModel, Regression, vcov_name
 from pyplm.models.call import estimator
 from pyplm.models.linear.estimate import error_variance
 from pyplm.models.linear.regress import LinearFit, report_dropped, solve, weighted
-from pyplm.models.linear.transform import Columns
+from pyplm.models.linear.result import PlmModel
+from pyplm.models.linear.specification import Specification
+from pyplm.models.linear.transform import Columns, Transformer
 from pyplm.models.sample import build_sample
 from pyplm.models.summary import Summary
 from pyplm.numerics.distributions import f_tail
@@ -74,6 +76,34 @@ class LmModel(PanelModel):
         estimates = self.estimates_with(vcov)
         chosen = estimates if parm is None else estimates.select(parm)
         return chosen.intervals(level, self.df_residual)
+
+    @checked
+    def predict(
+        self,
+        newdata: Any = None,
+        se_fit: bool = False,
+        interval: str = "none",
+        level: float = 0.95,
+        vcov: Any = None,
+        weights: Any = None,
+    ) -> Any:
+        pooled = PlmModel(
+            estimates=self.estimates,
+            formula=self.formula,
+            df_residual=self.df_residual,
+            sample=self.sample,
+            errors=self.fit.residuals,
+            specification=Specification.of("pooling"),
+            transformer=Transformer(self.sample.index, "individual"),
+            fit=self.fit,
+        )
+        covariance = vcov(self) if callable(vcov) else vcov
+        found = pooled.predict(newdata, None, se_fit, interval, level, covariance, weights)
+        if newdata is not None:
+            return found
+        if found.ndim == 1:
+            return self.labelled(found.to_numpy())
+        return pd.DataFrame(found.to_numpy(), self.residuals.index, found.columns)
 
     def logLik(self) -> LogLik:
         return gaussian_loglik(

@@ -17,15 +17,11 @@ from pyplm.models.linear.regress import regress, report_dropped
 from pyplm.models.linear.specification import EFFECTS, Specification
 from pyplm.models.linear.transform import Transformer
 from pyplm.models.sample import build_sample
-from pyplm.models.summary import Summary
-from pyplm.numerics.linalg import centred_sum_of_squares, generalized_inverse, invert
-from pyplm.panel.describe import PanelDimensions
+from pyplm.models.summary import SquaresSummary
+from pyplm.numerics.linalg import generalized_inverse, invert
 from pyplm.panel.index import PanelIndex
 from pyplm.panel.indexing import IndexSpec
-from pyplm.printing.numbers import signif
-from pyplm.printing.tables import residual_lines, six_numbers
 from pyplm.results.estimates import Estimates
-from pyplm.results.tables import table_body
 
 _MODELS = {"within": "Within", "pooling": "General", "fd": "First-Difference"}
 _MAX_BLOCK = 2000
@@ -101,48 +97,10 @@ class PgglsModel(PanelModel):
         } | super().statistics()
 
     @checked
-    def summary(self, vcov: Any = None) -> "PgglsSummary":
-        return PgglsSummary(
+    def summary(self, vcov: Any = None) -> "SquaresSummary[PgglsModel]":
+        return SquaresSummary(
             fit=self, estimates=self.estimates_with(vcov), vcov_name=vcov_name(vcov)
         )
-
-
-class PgglsSummary(Summary[PgglsModel]):
-    """As in plm, `tss` and so `rsqr` refer to the response before any transformation."""
-
-    @property
-    def coefficients(self) -> "pd.Series[float]":
-        """The vector, as in plm. The table is `CoefTable`."""
-        return self.estimates.series()
-
-    @property
-    def tss(self) -> float:
-        return centred_sum_of_squares(self.fit.sample.y)
-
-    @property
-    def ssr(self) -> float:
-        return self.fit.deviance()
-
-    @property
-    def rsqr(self) -> float:
-        return 1 - self.ssr / self.tss
-
-    def lines(self) -> list[str]:
-        return [
-            self.fit.title,
-            *self.vcov_lines(),
-            *self.fit.call_lines(),
-            *PanelDimensions.of(self.fit.panel_index).lines(),
-            "",
-            "Residuals:",
-            *residual_lines(six_numbers(self.fit.errors)),
-            "",
-            "Coefficients:",
-            *table_body(self.CoefTable),
-            f"Total Sum of Squares: {signif(self.tss, 5)}",
-            f"Residual Sum of Squares: {signif(self.ssr, 5)}",
-            f"Multiple R-squared: {signif(self.rsqr, 5)}",
-        ]
 
 
 @estimator

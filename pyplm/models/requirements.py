@@ -9,9 +9,13 @@ from pyplm.models.linear.result import PlmModel
 _ROUNDING = 1e-13
 
 
+def fits_exactly(residuals: Floats, response: Floats) -> bool:
+    """Whether the residuals are rounding error."""
+    return bool(np.abs(residuals).max() <= _ROUNDING * np.abs(response).max())
+
+
 def require_residuals(residuals: Floats, response: Floats, user: str) -> None:
-    """Refuse residuals that are rounding error."""
-    if np.abs(residuals).max() <= _ROUNDING * np.abs(response).max():
+    if fits_exactly(residuals, response):
         raise PlmError(f"The model fits perfectly, so it leaves no residuals for {user}.")
 
 

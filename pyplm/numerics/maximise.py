@@ -122,10 +122,13 @@ class _Search:
         """Quasi-Newton steps, in coordinates where the curvature at the start is about one."""
         self._rescale(start)
         scales, best = self.scales, start
+        low, high = (self.lower - start.x) / scales, (self.upper - start.x) / scales
 
         def loss(z: Floats) -> tuple[float, Floats]:
             nonlocal best
-            point = self.at(start.x + z * scales)
+            # Rounding must not leave a parameter just inside the bound that it has reached.
+            x = np.select([z <= low, z >= high], [self.lower, self.upper], start.x + z * scales)
+            point = self.at(x)
             if not point.is_finite:
                 # An infinite loss would end the search; a high one makes it step back.
                 return 1 - start.value / start.size, np.zeros(len(z))
@@ -137,7 +140,7 @@ class _Search:
             np.zeros(len(scales)),
             jac=True,
             method="L-BFGS-B",
-            bounds=np.column_stack([self.lower - start.x, self.upper - start.x]) / scales[:, None],
+            bounds=np.column_stack([low, high]),
             options={"maxiter": _APPROACH_STEPS, "maxcor": 30, "ftol": 1e-15, "gtol": 1e-8},
         ).nit
         return best

@@ -1,6 +1,5 @@
 """The panel index: which individual, period and group each row belongs to."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -212,17 +211,9 @@ class PanelIndex:
         table[self.id.codes, self.time.codes] = values
         return table
 
-    def patterns(self) -> Iterator[tuple[Ints, Ints]]:
-        """Each set of periods that occurs, with its individuals' rows (individuals x periods)."""
-        for _, rows in self.id.blocks():
-            periods = self.time.codes[rows]
-            if (periods == periods[0]).all():
-                yield periods[0], rows
-                continue
-            order = np.lexsort(periods.T)
-            breaks = np.flatnonzero((np.diff(periods[order], axis=0) != 0).any(axis=1)) + 1
-            for members in np.split(order, breaks):
-                yield periods[members[0]], rows[members]
+    def long(self, table: Floats) -> Floats:
+        """An individuals x periods table as a value for each row: the inverse of `wide`."""
+        return table[self.id.codes, self.time.codes]
 
     @cached_property
     def _keys(self) -> pd.MultiIndex:

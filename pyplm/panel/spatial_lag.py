@@ -5,16 +5,9 @@ from typing import Any
 import pandas as pd
 
 from pyplm.arguments import checked, whole_number
-from pyplm.arrays import Floats
 from pyplm.panel.frame import like, pseries, series_index
-from pyplm.panel.index import PanelIndex
 from pyplm.panel.transforms import numeric_values
 from pyplm.panel.weights import weights_for
-
-
-def on_rows(index: PanelIndex, table: Floats) -> Floats:
-    """An individuals x periods table as a value for each row: what `index.wide` undoes."""
-    return table[index.id.codes, index.time.codes]
 
 
 @checked
@@ -38,4 +31,4 @@ def slag(x: "pd.Series[Any]", listw: Any, maxlag: int = 1) -> pseries:
     weights = weights_for(listw, index.id, "listw")
     if (steps := whole_number(maxlag, "maxlag", 1)) > 1:
         weights = weights.within_steps(steps).styled("W")
-    return like(x, on_rows(index, weights.matrix @ index.wide(values)))
+    return like(x, index.long(weights.matrix @ index.wide(values)))

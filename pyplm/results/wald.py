@@ -11,6 +11,7 @@ def joint_test(
     vcov_name: str | None = None,
     df2: int | None = None,
     df1: int | None = None,
+    name: str = "Chisq",
 ) -> HTest:
     """A chi-squared test or, given `df2`, an F test."""
     if not tested.names:
@@ -19,7 +20,7 @@ def joint_test(
         )
     df1 = len(tested.names) if df1 is None else df1
     statistic = tested.wald()
-    law = chisq_law(statistic, df1, "Chisq") if df2 is None else f_law(statistic / df1, df1, df2)
+    law = chisq_law(statistic, df1, name) if df2 is None else f_law(statistic / df1, df1, df2)
     robust = "" if vcov_name is None else f" (robust), vcov: {vcov_name}"
     return HTest(
         **law,

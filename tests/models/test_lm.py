@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -87,3 +88,21 @@ def test_a_model_frame_can_be_transformed_without_a_fit(grunfeld):
     assert_allclose(model_matrix(frame, model="within"), model_matrix(model))
     assert_allclose(pmodel_response(frame, model="within"), pmodel_response(model))
     assert_allclose(coef(plm(FORMULA, frame)), coef(model))
+
+
+def test_intervals_are_rs(grunfeld):
+    model, new = lm(FORMULA, grunfeld[::-1]), pd.DataFrame({"value": [1000], "capital": [200]})
+    assert_allclose(
+        predict(model, new, interval="prediction"), [[118.9834847, -67.69425744, 305.6612268]], 1e-8
+    )
+    assert_allclose(
+        predict(model, interval="confidence").loc[0], [313.6896287, 279.0753992, 348.3038581], 1e-8
+    )
+
+
+@pytest.mark.parametrize("value", ["FALSE", "no", 2, [True]])
+def test_a_flag_is_true_or_false(grunfeld, value):
+    with pytest.raises(PlmError, match="se_fit must be True or False"):
+        predict(lm(FORMULA, grunfeld), se_fit=value)
+    with pytest.raises(PlmError, match="drop_index must be True or False"):
+        pdata_frame(grunfeld, drop_index=value)

@@ -100,3 +100,15 @@ def test_progress_shows_only_for_long_work_on_a_terminal(monkeypatch, terminal, 
     monkeypatch.setattr(progress, "_PATIENCE", patience)
     assert list(progress.tracked(range(3), "Permuting")) == [0, 1, 2]
     assert ("Permuting" in screen.getvalue()) is shown
+
+
+def test_a_maximum_on_a_bound_is_found_exactly():
+    def slope(p):
+        return -((p[0] + 1) ** 2) - 3 * (p[1] - p[0]) ** 2, np.array(
+            [-2 * (p[0] + 1) + 6 * (p[1] - p[0]), -6 * (p[1] - p[0])]
+        )
+
+    for start in np.random.default_rng(0).uniform(0.01, 3, (200, 2)):
+        found = maximise(slope, start, bounds=[(0, None), (None, None)])
+        assert found.converged
+        assert found.parameters[0] == 0

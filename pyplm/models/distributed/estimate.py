@@ -68,6 +68,7 @@ def estimate_on_dask(
         df_residual=max(df, 0),
         specification=spec,
         extent=sample.extent,
+        index_names=sample.index_names,
         ercomp=components,
         rows=rows,
         compressed=compressed,

@@ -10,7 +10,7 @@ from pyplm.arguments import checked
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError
 from pyplm.formula.design import INTERCEPT
-from pyplm.models.base import Model, Regression, vcov_name
+from pyplm.models.base import Model, Regression, vcov_name, within_effects
 from pyplm.models.distributed.components import DistributedComponents
 from pyplm.models.distributed.partitions import Partitions
 from pyplm.models.distributed.quantiles import interpolated, order_statistics
@@ -37,6 +37,7 @@ class DistributedModel(Model):
 
     specification: Specification
     extent: Extent
+    index_names: tuple[str, str]
     ercomp: DistributedComponents | None
     rows: Partitions
     compressed: Compressed
@@ -57,6 +58,10 @@ class DistributedModel(Model):
     @property
     def test_df(self) -> int | None:
         return None if self.instrumented or self.ercomp else self.df_residual
+
+    @property
+    def swept_effects(self) -> tuple[str, ...]:
+        return within_effects(self.args, *self.index_names)
 
     def nobs(self) -> int:
         return self.compressed.count

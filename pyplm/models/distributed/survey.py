@@ -131,6 +131,7 @@ class DistributedSample:
     partitions: Partitions
     extent: Extent
     steps: Floats
+    index_names: tuple[str, str]
 
 
 def distribute(
@@ -165,7 +166,7 @@ def distribute(
         warn(caution)
     levels = {label: levels_in_use(label, factor) for label, factor in survey.levels.items()}
     samples = partitions.map(replace(reader, levels=levels).sample)
-    return DistributedSample(formula, samples, survey.extent, survey.steps)
+    return DistributedSample(formula, samples, survey.extent, survey.steps, names)
 
 
 def _indexed(frame: Any, index: Any) -> tuple[Any, tuple[str, str]]:

@@ -52,8 +52,7 @@ class Layout:
         time, ids = self.index.time, self.index.id
         table = np.full((time.count, ids.count, *values.shape[1:]), np.nan)
         chosen = slice(None) if rows is None else rows
-        # R's NA is a signalling NaN, on which numpy's arithmetic would warn.
-        table[time.codes[chosen], ids.codes[chosen]] = np.where(np.isnan(values), np.nan, values)
+        table[time.codes[chosen], ids.codes[chosen]] = values
         return table
 
     def transformed(self, by_period: Floats) -> Floats:

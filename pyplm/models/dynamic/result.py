@@ -38,6 +38,8 @@ class PgmmModel(PanelModel):
     n_instruments: int
     differenced_rows: Ints
 
+    wald_name = "chisq"
+
     @property
     def title(self) -> str:
         model, kind = STEPS[self.args["model"]], TRANSFORMATIONS[self.args["transformation"]]

@@ -12,7 +12,7 @@ from pyplm.errors import PlmError, quoted, warn
 from pyplm.formula.design import INTERCEPT
 from pyplm.models.base import Regression, vcov_name
 from pyplm.models.call import estimator
-from pyplm.models.heterogeneous.base import HeterogeneousModel, HeterogeneousSummary
+from pyplm.models.heterogeneous.base import HeterogeneousModel
 from pyplm.models.heterogeneous.separate import (
     SeparateFits,
     individual_trend,
@@ -21,6 +21,7 @@ from pyplm.models.heterogeneous.separate import (
     without_noise,
 )
 from pyplm.models.sample import Sample, build_sample
+from pyplm.models.summary import SquaresSummary
 from pyplm.numerics.least_squares import COLLINEAR, Solution, least_squares, least_squares_by_group
 from pyplm.panel.indexing import IndexSpec
 from pyplm.quirks import Quirk
@@ -100,7 +101,7 @@ class PcceModel(HeterogeneousModel):
         return PcceSummary(fit=self, estimates=self.estimates_with(vcov), vcov_name=vcov_name(vcov))
 
 
-class PcceSummary(HeterogeneousSummary[PcceModel]):
+class PcceSummary(SquaresSummary[PcceModel]):
     @property
     def rsqr(self) -> float:
         return self.fit.r_squared

@@ -12,7 +12,7 @@ from pyplm.errors import PlmError, quoted
 from pyplm.formula.design import INTERCEPT
 from pyplm.models.base import vcov_name
 from pyplm.models.call import estimator
-from pyplm.models.heterogeneous.base import HeterogeneousModel, HeterogeneousSummary
+from pyplm.models.heterogeneous.base import HeterogeneousModel
 from pyplm.models.heterogeneous.separate import (
     SeparateFits,
     individual_trend,
@@ -21,8 +21,8 @@ from pyplm.models.heterogeneous.separate import (
     without_noise,
 )
 from pyplm.models.sample import Sample, build_sample
+from pyplm.models.summary import SquaresSummary
 from pyplm.panel.indexing import IndexSpec
-from pyplm.results.tables import table_body
 
 _MODELS = {
     "mg": "Mean Groups model",
@@ -51,18 +51,10 @@ class PmgModel(HeterogeneousModel):
         return float(1 - np.var(self.errors) / np.var(self.sample.y) * df / (left or np.nan))
 
     @checked
-    def summary(self, vcov: Any = None) -> "PmgSummary":
-        return PmgSummary(fit=self, estimates=self.estimates_with(vcov), vcov_name=vcov_name(vcov))
-
-
-class PmgSummary(HeterogeneousSummary[PmgModel]):
-    def lines(self) -> list[str]:
-        return [
-            *self.opening_lines(),
-            "Coefficients:",
-            *table_body(self.CoefTable),
-            *self.fit_lines("Multiple R-squared"),
-        ]
+    def summary(self, vcov: Any = None) -> "SquaresSummary[PmgModel]":
+        return SquaresSummary(
+            fit=self, estimates=self.estimates_with(vcov), vcov_name=vcov_name(vcov)
+        )
 
 
 @estimator

@@ -15,7 +15,7 @@ from pyplm.formula import values as v
 from pyplm.formula.design import INTERCEPT
 from pyplm.models.base import PanelModel, vcov_name
 from pyplm.models.call import estimator
-from pyplm.models.heterogeneous.base import HeterogeneousModel, HeterogeneousSummary
+from pyplm.models.heterogeneous.base import HeterogeneousModel
 from pyplm.models.heterogeneous.separate import (
     SeparateFits,
     require_estimable,
@@ -25,6 +25,7 @@ from pyplm.models.heterogeneous.separate import (
 from pyplm.models.heterogeneous.swamy import Swamy, inverses_where_kept, swamy
 from pyplm.models.linear.specification import EFFECTS
 from pyplm.models.sample import Sample, build_sample
+from pyplm.models.summary import SquaresSummary
 from pyplm.numerics.linalg import centred_sum_of_squares
 from pyplm.panel.factors import Factor
 from pyplm.panel.frame import as_pseries
@@ -95,6 +96,7 @@ class NoPoolingModel(HeterogeneousModel):
         columns |= {"F": f, "p(F)": scipy.special.fdtrc(df1, df2, f)}
         return pd.DataFrame(columns | {"df1": df1, "df2": df2.astype(int)}, fits.groups.levels)
 
+    @checked
     def summary(self) -> "NoPoolingSummary":
         return NoPoolingSummary(fit=self, estimates=self.estimates)
 
@@ -158,7 +160,7 @@ def _standard_errors(covariances: Floats) -> Floats:
     return np.sqrt(np.where(variances >= 0, variances, np.nan))
 
 
-class _PvcmSummary(HeterogeneousSummary[Any]):
+class _PvcmSummary(SquaresSummary[Any]):
     @cached_property
     def tss(self) -> float:
         variables = self.fit.sample.variables.values()

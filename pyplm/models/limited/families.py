@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pyplm.arguments import checked, match_arg
 from pyplm.errors import PlmError
 from pyplm.printing.display import Printed
+from pyplm.rlang import nodes as n
 
 
 @dataclass(frozen=True, repr=False)
@@ -15,6 +16,10 @@ class Family(Printed):
     family: str
     link: str
     vlink: str | None = None
+
+    def to_node(self) -> n.Node:
+        """How a call echoes it."""
+        return n.Call(n.Name(self.family), (n.Argument(None, n.String(self.link)),))
 
     def lines(self) -> list[str]:
         variance = [] if self.vlink is None else [f"Variance function: {self.vlink}"]

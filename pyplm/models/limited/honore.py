@@ -42,6 +42,10 @@ class TrimmedModel(PanelModel):
         return {"model": "fd", "effect": "individual"}
 
     @property
+    def swept_effects(self) -> tuple[str, ...]:
+        return self.panel_index.names[:1]
+
+    @property
     def title(self) -> str:
         return "Oneway (individual) effect First-Difference Model"
 

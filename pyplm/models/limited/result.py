@@ -147,8 +147,6 @@ class LikelihoodModel(PanelModel):
 class LikelihoodSummary(Summary[LikelihoodModel]):
     """maxLik calls the statistics t values, but their p-values are normal ones."""
 
-    table_digits = 4
-
     @property
     def CoefTable(self) -> pd.DataFrame:
         columns = ["Estimate", "Std. error", "t value", "Pr(> t)"]
@@ -170,6 +168,6 @@ class LikelihoodSummary(Summary[LikelihoodModel]):
             f"{len(self.estimates.names)}  free parameters",
             *self.vcov_lines()[1:],
             "Estimates:",
-            *table_body(self.CoefTable, self.table_digits),
+            *table_body(self.CoefTable, 4),
             _RULE,
         ]

@@ -9,11 +9,13 @@ import pandas as pd
 
 from pyplm.arrays import Floats, frozen
 from pyplm.errors import PlmError, quoted, warn
+from pyplm.models.linear.instruments import structural_matrix
 from pyplm.models.linear.regress import LinearFit, regress, report_dropped, weighted
 from pyplm.models.linear.result import PlmModel
 from pyplm.models.linear.specification import Specification
 from pyplm.models.linear.transform import Transformer
 from pyplm.models.linear.variance import estimate_components
+from pyplm.models.requirements import fits_exactly
 from pyplm.models.sample import Sample
 from pyplm.numerics.groups import Groups
 from pyplm.numerics.linalg import sum_of_squares
@@ -35,12 +37,14 @@ def estimate(
     restrictions = 0
     if restrict_matrix is not None or restrict_rhs is not None:
         matrix, rhs = restriction(restrict_matrix, restrict_rhs, fit.names)
-        fit = fit.restricted(matrix, rhs, _structural(sample, transformer, spec, fit))
+        x = structural_matrix(sample, transformer, spec.model, fit.names)
+        weights = transformer.row_weights(sample.weights, spec.model)
+        fit = fit.restricted(matrix, rhs, weighted(x, weights))
         restrictions = len(rhs)
     df = len(fit.residuals) - len(fit.names) + restrictions
     df -= _count_effects(transformer) if spec.model == "within" else 0
     variance, errors = error_variance(fit, df), fit.residuals
-    if df > 0 and np.abs(errors).max() <= 1e-13 * np.abs(sample.y).max():
+    if df > 0 and fits_exactly(errors, sample.y):
         warn(
             f"The model fits '{sample.response_name}' exactly, so its standard errors and tests "
             "mean nothing."
@@ -134,15 +138,6 @@ def error_variance(fit: LinearFit, df: int) -> float:
         return sum_of_squares(fit.residuals) / df
     warn("The model has no residual degrees of freedom, so there are no standard errors.")
     return np.nan
-
-
-def _structural(
-    sample: Sample, transformer: Transformer, spec: Specification, fit: LinearFit
-) -> Floats:
-    """The transformed regressors themselves, not their fit by instruments."""
-    columns = transformer.columns(sample.design, spec.model)
-    matrix = columns.matrix[:, [columns.names.index(name) for name in fit.names]]
-    return weighted(matrix, transformer.row_weights(sample.weights, spec.model))
 
 
 def restriction(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyplm.arguments import as_list, checked, match_arg, whole_number
+from pyplm.arguments import as_list, checked, match_arg
 from pyplm.arrays import Floats, Ints
 from pyplm.errors import PlmError
 from pyplm.formula.design import INTERCEPT
@@ -16,13 +16,14 @@ from pyplm.models.linear.fixed_effects import FixedEffects, fixed_effects
 from pyplm.models.linear.goodness import log_likelihood, r_squared_by_kind
 from pyplm.models.linear.prediction import predictions
 from pyplm.models.linear.regress import LinearFit, weighted
-from pyplm.models.linear.specification import EFFECTS, Specification
+from pyplm.models.linear.specification import Specification
 from pyplm.models.linear.summary import PlmSummary, Variation, adjusted
-from pyplm.models.linear.transform import TRANSFORMATIONS, Transformer
+from pyplm.models.linear.transform import Transformer
+from pyplm.models.linear.views import View
 from pyplm.numerics.least_squares import least_squares, project
 from pyplm.numerics.linalg import sum_of_squares
 from pyplm.panel.describe import PanelDimensions
-from pyplm.panel.frame import as_pdata_frame, as_pseries
+from pyplm.panel.frame import as_pseries
 from pyplm.printing.tables import six_numbers
 from pyplm.quirks import Quirk
 from pyplm.results.loglik import LogLik
@@ -104,44 +105,25 @@ class PlmModel(PanelModel):
             )
         return self.transformer.pairs[0] if self.specification.model == "fd" else None
 
-    def _view(self, model: str | None, effect: str | None) -> tuple[Transformer, str]:
+    def _view(self, model: str | None = None, effect: str | None = None) -> View:
         """The transformation that an accessor is asked for."""
-        model = match_arg(model or self.specification.model, TRANSFORMATIONS, "model")
-        transformer = self.transformer
-        if effect is not None:
-            transformer = replace(
-                transformer, effect=match_arg(effect, [*EFFECTS, "group"], "effect")
-            )
-        return transformer, "pooling" if model == "random" and self.reports_levels else model
-
-    def _on_rows(
-        self, values: Floats, transformer: Transformer, model: str, names: Any = None
-    ) -> Any:
-        if model == "between":
-            levels = transformer.groups.levels
-            return (
-                pd.Series(values, levels, copy=True)
-                if names is None
-                else pd.DataFrame(values, levels, names)
-            )
-        index = self.sample.index.take(transformer.pairs[0]) if model == "fd" else self.sample.index
-        return as_pseries(values, index) if names is None else as_pdata_frame(values, index, names)
+        view = View(self.sample, self.transformer, self.specification.model).changed(model, effect)
+        in_levels = view.model == "random" and self.reports_levels
+        return replace(view, model="pooling") if in_levels else view
 
     def labelled(self, values: Floats) -> Any:
-        return self._on_rows(values, *self._view(None, None))
+        return self._view().labelled(values)
 
-    def _explained(self, transformer: Transformer, model: str, offset: bool = False) -> Floats:
+    def _explained(self, view: View, offset: bool = False) -> Floats:
         """Xb, transformed, and without the intercept of a first-difference model."""
         residuals = self.fit.level_residuals(self.sample)
         if self.specification.model == "within":
             residuals -= residuals.mean()
-        return transformer(
-            (self.sample.y if offset else self.sample.y_less_offset) - residuals, model
-        )
+        return view((self.sample.y if offset else self.sample.y_less_offset) - residuals)
 
-    def _fitted(self, transformer: Transformer, model: str, offset: bool = False) -> Floats:
-        values = self._explained(transformer, model, offset)
-        has_drift = model == self.specification.model == "fd" and INTERCEPT in self.fit.names
+    def _fitted(self, view: View, offset: bool = False) -> Floats:
+        values = self._explained(view, offset)
+        has_drift = view.model == self.specification.model == "fd" and INTERCEPT in self.fit.names
         if has_drift and not Quirk.DIFFERENCED_FITTED.applies(self.quirks):
             values += self.fit.coefficients[0]
         return values
@@ -149,12 +131,11 @@ class PlmModel(PanelModel):
     @checked
     def fitted(self, model: str | None = None, effect: str | None = None) -> Any:
         view = self._view(model, effect)
-        return self._on_rows(self._fitted(*view, offset=True), *view)
+        return view.labelled(self._fitted(view, offset=True))
 
     @checked
     def pmodel_response(self, model: str | None = None, effect: str | None = None) -> Any:
-        transformer, model = self._view(model, effect)
-        return self._on_rows(transformer(self.sample.y, model), transformer, model)
+        return self._view(model, effect).response()
 
     @checked
     def residuals_under(self, model: str | None = None, effect: str | None = None) -> Any:
@@ -174,26 +155,14 @@ class PlmModel(PanelModel):
         rhs: int = 1,
         cstcovar_rm: str | None = None,
     ) -> pd.DataFrame:
-        transformer, model = self._view(model, effect)
-        if whole_number(rhs, "rhs", 1) > len(self.sample.designs):
-            raise PlmError(f"rhs={rhs}, but the formula has {len(self.sample.designs)} part(s).")
-        drop = match_arg(
-            cstcovar_rm or "none", ["none", "intercept", "covariates", "all"], "cstcovar_rm"
-        )
-        columns = transformer.columns(
-            self.sample.designs[int(rhs) - 1], model, drop in ("covariates", "all") or model == "fd"
-        )
-        matrix: pd.DataFrame = self._on_rows(
-            columns.matrix, transformer, model, list(columns.names)
-        )
-        return matrix.drop(columns=INTERCEPT, errors="ignore") if drop == "intercept" else matrix
+        return self._view(model, effect).matrix(rhs, cstcovar_rm)
 
     @checked
     def r_squared(self, model: str | None = None, type: str = "cor", dfcor: bool = False) -> float:
-        transformer, model = self._view(model, None)
+        view = self._view(model)
         type = match_arg(type, ["cor", "rss", "ess"], "type")
-        y = transformer(self.sample.y_less_offset, model)
-        fitted = (self._fitted if type == "rss" else self._explained)(transformer, model)
+        y = view(self.sample.y_less_offset)
+        fitted = (self._fitted if type == "rss" else self._explained)(view)
         share = Variation.of(y, fitted).r_squared(type)
         return adjusted(share, self.nobs(), self.df_residual) if dfcor else share
 
@@ -208,8 +177,7 @@ class PlmModel(PanelModel):
 
     @checked
     def summary(self, vcov: Any = None) -> PlmSummary:
-        transformer, model = self._view(None, None)
-        y = transformer(self.sample.y_less_offset, model)
+        view = self._view()
         return PlmSummary(
             fit=self,
             estimates=self.estimates_with(vcov),
@@ -218,7 +186,7 @@ class PlmModel(PanelModel):
             instrumented=self.instrumented,
             dimensions=PanelDimensions.of(self.sample.index),
             components=self.ercomp,
-            variation=Variation.of(y, self._explained(transformer, model)),
+            variation=Variation.of(view(self.sample.y_less_offset), self._explained(view)),
             rss=self.deviance(),
             residual_quartiles=six_numbers(self.errors),
             singularities=sum(self.fit.aliased.values()),

@@ -12,11 +12,10 @@ from pyplm.models.call import estimator, is_refit
 from pyplm.models.linear.transform import CONSTANT
 from pyplm.models.spatial.moments import MOMENTS, error_components
 from pyplm.models.spatial.result import SpatialModel
-from pyplm.models.spatial.sample import LAG, SpatialSample, flag, spatial_sample, stacked
+from pyplm.models.spatial.sample import LAG, SpatialSample, spatial_sample, stacked
 from pyplm.numerics.least_squares import Solution, least_squares, two_stage
 from pyplm.numerics.linalg import sum_of_squares
 from pyplm.panel.indexing import IndexSpec
-from pyplm.panel.spatial_lag import on_rows
 from pyplm.results.estimates import Estimates
 
 _METHODS = {"within": ("w2sls",), "random": ("ec2sls", "g2sls", "b2sls")}
@@ -64,7 +63,6 @@ def spgm(
     {'rho': 0.7807, 'sigma^2_v': 0.0801}
     """
     model, moments = match_arg(model, _METHODS, "model"), match_arg(moments, MOMENTS, "moments")
-    lag, spatial_error = flag(lag, "lag"), flag(spatial_error, "spatial_error")
     if not (lag or spatial_error):
         raise PlmError("The model has neither a spatial lag nor a spatial error. Fit it with plm.")
     if listw2 is not None and not (lag and spatial_error) and not is_refit():
@@ -91,9 +89,7 @@ def spgm(
         estimates=Estimates(tuple(names), kept.coefficients, variance * kept.unscaled),
         formula=sample.sample.formula,
         sample=sample.sample,
-        errors=frozen(
-            on_rows(sample.sample.index, equation.y - equation.z @ solution.coefficients)
-        ),
+        errors=frozen(sample.sample.index.long(equation.y - equation.z @ solution.coefficients)),
         description=_description(model, lag, spatial_error, method),
         settings={
             "model": model,

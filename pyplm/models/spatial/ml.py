@@ -11,11 +11,10 @@ from pyplm.errors import PlmError
 from pyplm.models.call import estimator, is_refit
 from pyplm.models.spatial.likelihood import ERRORS, Structure
 from pyplm.models.spatial.result import SpatialLikelihoodModel
-from pyplm.models.spatial.sample import flag, spatial_sample
+from pyplm.models.spatial.sample import spatial_sample
 from pyplm.models.spatial.search import Peak, highest_peak
 from pyplm.models.spatial.within import within_estimates
 from pyplm.panel.indexing import IndexSpec
-from pyplm.panel.spatial_lag import on_rows
 from pyplm.results.estimates import Estimates
 
 _ERRORS_OF = {
@@ -73,7 +72,7 @@ def spml(
     is_within = model == "within"
     if not is_within and effect != "individual" and (model == "random" or not is_refit()):
         raise PlmError(f'effect="{effect}" needs model="within". Or add the periods as dummies.')
-    if flag(LeeYu, "LeeYu") and not (effect == "individual" if is_within else is_refit()):
+    if LeeYu and not (effect == "individual" if is_within else is_refit()):
         raise PlmError('LeeYu=True is for model="within" with effect="individual".')
     if is_within and not structure.names:
         raise PlmError("The model has neither a spatial lag nor a spatial error. Fit it with plm.")
@@ -129,7 +128,7 @@ def spreml(
 
 
 def _structure(errors: str, lag: bool, second_weights: Any, name: str) -> Structure:
-    structure = replace(ERRORS[errors], lag=flag(lag, "lag"))
+    structure = replace(ERRORS[errors], lag=lag)
     if second_weights is not None and not structure.spatial and not is_refit():
         raise PlmError(f"{name} holds the weights of the spatial error, and this model has none.")
     return structure
@@ -141,7 +140,7 @@ def _model(peak: Peak, **fields: Any) -> SpatialLikelihoodModel:
     return SpatialLikelihoodModel(
         formula=data.sample.formula,
         sample=data.sample,
-        errors=frozen(on_rows(data.sample.index, likelihood.residuals)),
+        errors=frozen(data.sample.index.long(likelihood.residuals)),
         settings={},
         slope_names=data.names,
         process=data.lag if likelihood.structure.lag else None,

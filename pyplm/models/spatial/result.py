@@ -19,7 +19,6 @@ from pyplm.models.spatial.sample import LAG
 from pyplm.models.summary import Summary
 from pyplm.numerics.traces import Inverse
 from pyplm.panel.index import PanelIndex
-from pyplm.panel.spatial_lag import on_rows
 from pyplm.printing.tables import matrix_lines, residual_lines, six_numbers
 from pyplm.results.estimates import Estimates, labelled_covariance
 from pyplm.results.loglik import LogLik
@@ -42,8 +41,6 @@ class SpatialModel(PanelModel):
     process: Process | None
     """That of the lag, if the model has one."""
     fixed_effect: str | None = None
-    auxiliary: Estimates | None = None
-    """Maximum likelihood estimates that are not among the coefficients."""
     components: dict[str, float] = field(default_factory=dict)
     """Moment estimates of the errors' parameters, which have no standard errors."""
 
@@ -121,7 +118,7 @@ class SpatialModel(PanelModel):
         index, y = self.sample.index, self.sample.y
         if self.process is None:
             return np.zeros(len(y))
-        return self.parameters[LAG] * on_rows(index, self.process.lag(index.wide(y)))
+        return self.parameters[LAG] * index.long(self.process.lag(index.wide(y)))
 
     @checked
     def fixef(self, effect: str | None = None, type: str = "level") -> FixedEffects:
@@ -184,7 +181,7 @@ class SpatialModel(PanelModel):
             )
         table = index.wide(values)[given.get_indexer(known)]
         spread = Inverse(self.process.filter(self.parameters[LAG])).times(table)
-        return on_rows(index, spread[known.get_indexer(given)])
+        return index.long(spread[known.get_indexer(given)])
 
     @checked
     def summary(self, vcov: Any = None) -> "SpatialSummary":

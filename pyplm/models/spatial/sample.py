@@ -49,13 +49,6 @@ class SpatialSample:
             raise PlmError(f"{what} needs at least {count} periods, and has {self.periods}.")
 
 
-def flag(value: object, name: str) -> bool:
-    """True or False. Text is refused, since "none" and "FALSE" would both count as true."""
-    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
-        raise PlmError(f"{name} must be True or False, not {value!r}.")
-    return bool(value)
-
-
 def stacked(x: Floats) -> Floats:
     """An N x T x K table as an NT x K matrix."""
     return x.reshape(x.shape[0] * x.shape[1], -1)
