@@ -266,14 +266,22 @@ def model_matrix(object: Any, *args: Any, **kwargs: Any) -> Any:
     return _ask(object, "model_matrix", "model_matrix", *args, **kwargs)
 
 
-def pmodel_response(object: Any, *args: Any, **kwargs: Any) -> Any:
-    """The transformed response. Takes `model` and `effect`.
+def pmodel_response(object: Any, *args: Any, data: Any = None, **kwargs: Any) -> Any:
+    """The transformed response of a model, a model frame, or a formula in `data`.
+
+    Takes `model` and `effect`.
 
     Examples
     --------
     >>> round(float(pmodel_response(plm("inv ~ value", data("Grunfeld"))).iloc[0]), 2)
     -290.42
     """
+    if isinstance(object, str | Formula):
+        if data is None and args:
+            data, args = args[0], args[1:]
+        object = ModelFrame.of(data, object)
+    elif data is not None:
+        raise PlmError("pmodel_response() takes data= only with a formula.")
     return _ask(object, "pmodel_response", "pmodel_response", *args, **kwargs)
 
 

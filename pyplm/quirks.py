@@ -116,6 +116,10 @@ class Quirk(Enum):
         "splm's conditional bsjktest takes the error variance from the unfiltered residuals, and "
         "C.2 and C.3 have wrong terms in their information."
     )
+    ANGRIST_NEWEY_SCALE = (
+        "plm's aneweytest adds up the T periods as if their within residuals were independent. "
+        "With many individuals the statistic is too large by T / (T - 1), and rejects too often."
+    )
 
     # Dynamic panels
     GMM_SUBSET = "plm's pgmm discards subset, so this fit uses all the rows."
@@ -160,6 +164,23 @@ class Quirk(Enum):
     CCE_MISSING_COEFFICIENTS = (
         "plm's pcce averages in the smallest solution, usually zero, for a coefficient that an "
         "individual's data cannot identify."
+    )
+
+    # Unit roots
+    ZTBAR_TREND = (
+        "plm standardises Ztbar by the moments for an intercept even when there is a trend, so it "
+        "rejects a unit root far too often."
+    )
+    MACKINNON_TURNS = (
+        "plm extrapolates MacKinnon's polynomials beyond their turning points, so a more extreme "
+        "t ratio gets a less extreme p-value, as one does here."
+    )
+    CIPS_DEMEANED_TREND = (
+        'With model="dmg", plm\'s cipstest demeans the trend to zero, so its regressions have none.'
+    )
+    CIPS_INTERPOLATION = (
+        "plm's cipstest is off by up to one individual and one period when it interpolates in the "
+        "table of critical values, which changes this p-value."
     )
 
     def applies(self, fitted_under: str = "plm") -> bool:

@@ -14,7 +14,6 @@ from pyplm.numerics.groups import Groups
 from pyplm.numerics.least_squares import COLLINEAR
 from pyplm.panel.factors import level_labels
 from pyplm.panel.index import Dimension, PanelIndex
-from pyplm.panel.timeline import code_doubt
 
 
 def lag_orders(given: Any, individuals: Dimension, name: str, minimum: int) -> Ints:
@@ -46,12 +45,9 @@ def lagged_columns(values: Floats, orders: Ints) -> Floats:
 def after_gaps(index: PanelIndex) -> Bools:
     """The sorted rows that are further from their individual's last than the shortest such step."""
     index.warn_of_time_order()
-    coded = code_doubt(index.axis, index.time.name)
-    steps = np.diff((index.axis_places if coded else index.ticks)[index.time.codes], prepend=0)
+    steps = np.diff(index.times(), prepend=0)
     later = index.id.positions() > 0
-    return np.asarray(
-        later & (steps.round(3) > steps[later].round(3).astype(float).min(initial=np.inf))
-    )
+    return np.asarray(later & (steps.round(3) > steps[later].round(3).min(initial=np.inf)))
 
 
 def require_periods(

@@ -20,19 +20,12 @@ from pyplm.models.summary import Summary
 from pyplm.numerics.least_squares import Solution, least_squares
 from pyplm.numerics.linalg import invert, quadratic_form
 from pyplm.panel.indexing import IndexSpec
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
 from pyplm.results.htest import HTest, chisq_law
 from pyplm.results.tables import table_body
 
 _ALTERNATIVE = "within specification does not apply"
-
-
-class _Quirk(Fault):
-    ANGRIST_NEWEY_SCALE = (
-        "plm's aneweytest adds up the T periods as if their within residuals were independent. "
-        "With many individuals the statistic is too large by T / (T - 1), and rejects too often."
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,7 +224,7 @@ def aneweytest(
     fit = least_squares(history.matrix, errors)
     explained = 1 - (fit.residuals**2).sum(axis=0) / (errors**2).sum(axis=0)
     (n, periods), k = errors.shape, len(history.varying) + len(history.fixed)
-    if _Quirk.ANGRIST_NEWEY_SCALE.applies():
+    if Quirk.ANGRIST_NEWEY_SCALE.applies():
         law = chisq_law(explained.sum() * (n - periods * k), (periods**2 - periods - 1) * k)
     else:
         # An individual's within residuals sum to zero, and each slope meets one more condition.

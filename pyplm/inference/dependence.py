@@ -78,15 +78,15 @@ def observed_series(x: "pd.Series[Any]", user: str) -> tuple[Floats, PanelIndex]
     return values[seen], index.take(seen)
 
 
-def _heterogeneous_residuals(
-    x: Any, data: Any, arguments: dict[str, Any]
+def heterogeneous_residuals(
+    user: str, x: Any, data: Any, arguments: dict[str, Any]
 ) -> tuple[Floats, PanelIndex]:
     """Those of a regression for each individual."""
-    pooled = plm_for("pcdtest()", x, data, "pooling", arguments)
+    pooled = plm_for(user, x, data, "pooling", arguments)
     index = pooled.sample.index
     if index.id.sizes.min() <= len(pooled.estimates.names):
         warn(
-            "Some individuals have too few periods for their own regression, so pcdtest uses the "
+            f"Some individuals have too few periods for their own regression, so {user} uses the "
             "within residuals."
         )
         return pooled.update(model="within").errors, index
@@ -152,8 +152,9 @@ def pcdtest(
         raise PlmError('test="bcsclm" needs model="within", with individual or two-way effects.')
     if isinstance(x, PanelModel):
         values, panel, name = x.errors, x.error_index, str(x.formula)
+        panel.require_unique()
     elif is_formula(x):
-        values, panel = _heterogeneous_residuals(x, data, arguments)
+        values, panel = heterogeneous_residuals("pcdtest()", x, data, arguments)
     else:
         values, panel = observed_series(x, "pcdtest()")
     scope = "" if w is None else "local "

@@ -9,7 +9,7 @@ from pyplm.arguments import match_arg, whole_number
 from pyplm.arrays import Floats
 from pyplm.callers import name_of
 from pyplm.errors import PlmError, warn
-from pyplm.inference.dependence import _heterogeneous_residuals, correlation_blocks, observed_series
+from pyplm.inference.dependence import correlation_blocks, heterogeneous_residuals, observed_series
 from pyplm.inference.subjects import formula_or_model, is_formula, plm_for, refuse_fitting_arguments
 from pyplm.models.base import PanelModel
 from pyplm.numerics.progress import tracked
@@ -106,7 +106,7 @@ def _subject(x: Any, data: Any, arguments: dict[str, Any]) -> tuple[Floats, Pane
     if not is_formula(x):
         refuse_fitting_arguments("rwtest()", data, arguments)
     elif data is not None and "model" not in arguments:
-        return *_heterogeneous_residuals(x, data, arguments), str(x)
+        return *heterogeneous_residuals("rwtest()", x, data, arguments), str(x)
     else:
         x = plm_for("rwtest()", x, data, "pooling", arguments)
     if isinstance(x, PanelModel):

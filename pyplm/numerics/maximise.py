@@ -140,7 +140,7 @@ class _Search:
             np.zeros(len(scales)),
             jac=True,
             method="L-BFGS-B",
-            bounds=np.column_stack([low, high]),
+            bounds=scipy.optimize.Bounds(low, high),
             options={"maxiter": _APPROACH_STEPS, "maxcor": 30, "ftol": 1e-15, "gtol": 1e-8},
         ).nit
         return best

@@ -162,6 +162,11 @@ class PanelIndex:
         """Each period's position on the time axis, in steps."""
         return timeline.ticks(self.axis, self.time_step)[self.axis_places]
 
+    def times(self) -> Floats:
+        """Each row's time, for finding gaps. Codes such as 202012 count as consecutive."""
+        coded = timeline.code_doubt(self.axis, self.time.name)
+        return (self.axis_places.astype(float) if coded else self.ticks)[self.time.codes]
+
     def warn_of_time_order(self) -> None:
         """Caution the user before relying on an order of periods that may be wrong."""
         if doubt := timeline.order_doubt(self.axis, self.time.name):

@@ -236,7 +236,7 @@ def test_bad_models_are_refused_by_name(formula, settings, message):
         (pyplm.vcovSCC, "only robust covariance"),
         (lambda m: pyplm.predict(m, panel()), "cannot predict"),
         (lambda m: pyplm.pwaldtest(m, param="time"), "needs time dummies"),
-        (lambda m: summary(m, vcovHC), "as vcov="),
+        (lambda m: summary(m, vcovHC), "robust must be True or False"),
         (lambda m: sargan(pyplm.plm("y ~ x1", panel())), "fitted by pgmm"),
     ],
 )

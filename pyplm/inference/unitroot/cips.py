@@ -19,23 +19,13 @@ from pyplm.numerics.least_squares import COLLINEAR
 from pyplm.panel.frame import series_index
 from pyplm.panel.index import PanelIndex
 from pyplm.panel.operators import shifted, shifted_rows, spacing_advice
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.htest import HTest
 
 # Pesaran's (2007) bounds on an individual's t ratio.
 _TRUNCATION = {"trend": (-6.42, 1.70), "drift": (-6.19, 2.61), "none": (-6.12, 4.16)}
 _LEVELS = (0.01, 0.05, 0.1)
 _P_STEPS = 199
-
-
-class _Quirk(Fault):
-    CIPS_DEMEANED_TREND = (
-        'With model="dmg", plm\'s cipstest demeans the trend to zero, so its regressions have none.'
-    )
-    CIPS_INTERPOLATION = (
-        "plm's cipstest is off by up to one individual and one period when it interpolates in the "
-        "table of critical values, which changes this p-value."
-    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -123,7 +113,7 @@ def _variables(x: "pd.Series[Any]", lags: int) -> tuple[Floats, PanelIndex]:
 
 
 def _deterministic(x: "pd.Series[Any]", index: PanelIndex, type: str, model: str) -> Floats:
-    if type == "trend" and model == "dmg" and _Quirk.CIPS_DEMEANED_TREND.applies():
+    if type == "trend" and model == "dmg" and Quirk.CIPS_DEMEANED_TREND.applies():
         type = "drift"
     places = series_index(x, "cipstest()").time.levels.get_indexer(index.time.levels)
     terms = side_by_side(np.ones(len(index)), places[index.time.codes] + 1.0)
@@ -145,7 +135,7 @@ def _p_value(statistic: float, table: Floats, index: PanelIndex) -> float:
         _level_of(statistic, table @ _weights(*grids[1], short) @ _weights(*grids[0], short))
         for short in (0, 1)
     )
-    if as_plm != p and _Quirk.CIPS_INTERPOLATION.applies():
+    if as_plm != p and Quirk.CIPS_INTERPOLATION.applies():
         p = as_plm
     if p in (_LEVELS[0], _LEVELS[-1]):
         warn(f"The p-value is {'smaller' if p == _LEVELS[0] else 'greater'} than the printed {p}.")

@@ -17,20 +17,13 @@ from pyplm.arrays import Bools, Floats
 from pyplm.inference.unitroot.tables import published
 from pyplm.numerics.least_squares import least_squares
 from pyplm.numerics.linalg import sum_of_squares
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 
 APPROXIMATIONS = ("MacKinnon1996", "MacKinnon1994")
 
 _NEIGHBOURS = 4
 _SIGNIFICANT = 2
 _FURTHEST = 16
-
-
-class _Quirk(Fault):
-    MACKINNON_TURNS = (
-        "plm extrapolates MacKinnon's polynomials beyond their turning points, so a more extreme "
-        "t ratio gets a less extreme p-value, as one does here."
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +54,7 @@ def normal_quantiles(ratios: Floats, exo: str, approximation: str, fitted_under:
             piece(ratios[chosen]),
             piece.monotone(ratios[chosen]),
         )
-    if (extrapolated != monotone).any() and _Quirk.MACKINNON_TURNS.applies(fitted_under):
+    if (extrapolated != monotone).any() and Quirk.MACKINNON_TURNS.applies(fitted_under):
         return np.asarray(extrapolated)
     return np.asarray(monotone)
 

@@ -15,18 +15,11 @@ from pyplm.inference.unitroot.adf import Regressions
 from pyplm.inference.unitroot.series import DETERMINISTIC_TERMS, Series
 from pyplm.models.heterogeneous.separate import named
 from pyplm.numerics.least_squares import least_squares
-from pyplm.quirks import Fault
+from pyplm.quirks import Quirk
 from pyplm.results.htest import chisq_law, normal_law
 
 # The mean and the variance of the KPSS statistic's limit (Hadri 2000).
 _HADRI_MOMENTS = {"intercept": (1 / 6, 1 / 45), "trend": (1 / 15, 11 / 6300)}
-
-
-class _Quirk(Fault):
-    ZTBAR_TREND = (
-        "plm standardises Ztbar by the moments for an intercept even when there is a trend, so it "
-        "rejects a unit root far too often."
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +77,7 @@ def im_pesaran_shin(series: Series, fits: Regressions, lags: Ints, exo: str, nam
         critical = tables.tbar_critical_values(count, periods - 1, exo)
         law = {"statistic": tbar, "statistic_name": name, "p_value": math.nan}
         return Outcome(law | {"critical_values": critical})
-    if name == "Ztbar" and (exo == "intercept" or _Quirk.ZTBAR_TREND.applies()):
+    if name == "Ztbar" and (exo == "intercept" or Quirk.ZTBAR_TREND.applies()):
         moments = tables.dickey_fuller_moments(fits.rows)
     else:
         moments = tables.adf_moments(fits.rows, lags * (name == "Wtbar"), exo)

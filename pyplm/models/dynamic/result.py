@@ -189,8 +189,6 @@ class PgmmModel(PanelModel):
     def summary(
         self, robust: bool = True, time_dummies: bool = False, vcov: Any = None
     ) -> PgmmSummary:
-        if not isinstance(robust, bool | int):
-            raise PlmError("robust is True or False. Give a covariance as vcov=.")
         estimates = self.estimates if robust and vcov is None else self.estimates_with(vcov)
         return PgmmSummary(
             fit=self, estimates=estimates, vcov_name=vcov_name(vcov), time_dummies=time_dummies

@@ -19,7 +19,6 @@ from pyplm.models.requirements import fits_exactly
 from pyplm.models.sample import Sample
 from pyplm.numerics.groups import Groups
 from pyplm.numerics.linalg import sum_of_squares
-from pyplm.panel.timeline import code_doubt
 from pyplm.quirks import Quirk
 from pyplm.results.estimates import Estimates
 
@@ -95,10 +94,8 @@ def make_transformer(
 
 def difference_steps(sample: Sample) -> Floats:
     """How much time each difference of adjacent rows spans."""
-    whole = sample.data.index
-    coded = code_doubt(whole.axis, whole.time.name)
-    ticks = whole.axis_places.astype(float) if coded else whole.ticks
-    times = ticks[whole.time.codes if sample.rows is None else whole.time.codes[sample.rows]]
+    times = sample.data.index.times()
+    times = times if sample.rows is None else times[sample.rows]
     later, earlier = Transformer(sample.index, "individual").pairs
     return np.round(times[later] - times[earlier], 3)
 

@@ -71,7 +71,10 @@ def test_a_model_prints_tests_and_pickles(m):
     assert list(pyplm.coeftest(m).columns)[2] == "z value"
     assert pyplm.pwaldtest(m).parameter == {"df": 2}
     assert pyplm.glance(m).loc[0, "nobs"] == 100
-    assert list(pyplm.tidy(m)["term"]) == list(m.coef().index)
+    assert list(pyplm.tidy(m)["term"]) == [
+        *m.coef().index,
+        *(m.auxiliary.names if m.auxiliary else ()),
+    ]
     assert "x2" in str(pyplm.regression_table([m, m]))
 
 
