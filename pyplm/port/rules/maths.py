@@ -67,14 +67,14 @@ def _signif(t: Context, x: Code, digits: Code) -> Code:
 
 
 @rule("pmax", "pmin", by_row=True)
-def _pmax(t: Context, *dots: n.Argument, na_rm: Code = FALSE, name: str) -> Code:
+def _pmax(t: Context, first: Code, *dots: n.Argument, na_rm: Code = FALSE, name: str) -> Code:
     function = f"np.f{name[1:]}" if flag(na_rm, "na.rm") else f"np.{name[1:]}imum"
 
     def both(a: Code, b: Code) -> Code:
         a, b, kind = operators.paired(a, b, f"{name}()")
         return Code(call(function, a, b), kind.but(of="float"))
 
-    return reduce(both, t.values(dots))
+    return reduce(both, t.values(dots), first)
 
 
 @rule(*(f"{letter}{law}" for letter in "dpq" for law in _LAWS), by_row=True)

@@ -59,8 +59,9 @@ def by_group(t: Context, x: Code) -> Code:
 @rule(*REDUCTIONS, by_row=True)
 def _reduction(t: Context, *dots: n.Argument, na_rm: Code = FALSE, name: str) -> Code:
     items = t.values([n.Argument(None if a.name == "x" else a.name, a.value) for a in dots])
-    if len(items) != 1 and (name not in ("sum", "min", "max", "prod") or t.groups):
-        raise Untranslatable(f"{name}() of several arguments")
+    takes_several = name in ("sum", "min", "max", "prod") and not t.groups
+    if not items or (len(items) > 1 and not takes_several):
+        raise Untranslatable(f"{name}() of {len(items)} arguments")
     x, skips = t.call("c", *items) if len(items) > 1 else items[0], flag(na_rm, "na.rm")
     if x.shape is Shape.UNKNOWN and t.in_unused_function:
         x = x.typed(k.ARRAY)
