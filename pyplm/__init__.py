@@ -40,6 +40,7 @@ from pyplm.inference.effects import pFtest, plmtest
 from pyplm.inference.gmm import mtest, sargan
 from pyplm.inference.granger import pgrangertest
 from pyplm.inference.hausman import phtest
+from pyplm.inference.heteroskedasticity import bptest
 from pyplm.inference.hypotheses import deltaMethod, linearHypothesis
 from pyplm.inference.instruments import first_stage, overid
 from pyplm.inference.locally_robust import pbsytest
@@ -111,6 +112,7 @@ __all__ = [
     "augment",
     "between",
     "binomial",
+    "bptest",
     "bsjktest",
     "bsktest",
     "cipstest",

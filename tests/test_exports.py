@@ -16,10 +16,25 @@ DEPRECATED = {"dynformula", "pFormula", "plm.data", "pvcovHC"}
 BORROWED = {"maxLik"}  # Another package's optimiser, which plm passes on.
 CURRENT = sorted(EXPORTS.keys() - DEPRECATED - BORROWED)
 # Functions that are not generic in R, so that a script may pass any argument by position.
-POSITIONAL = (
-    "aneweytest cipstest cortab pcce pdata.frame pggls pgmm pgrangertest phansitest pht piest pldv "
-    "plm pmg purtest pvcm sargan"
-).split()
+POSITIONAL = [
+    "aneweytest",
+    "cipstest",
+    "cortab",
+    "pcce",
+    "pdata.frame",
+    "pggls",
+    "pgmm",
+    "pgrangertest",
+    "phansitest",
+    "pht",
+    "piest",
+    "pldv",
+    "plm",
+    "pmg",
+    "purtest",
+    "pvcm",
+    "sargan",
+]
 
 
 def in_python(name):

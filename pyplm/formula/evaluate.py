@@ -80,7 +80,7 @@ class Scope:
                 return np.array([number])
             case n.String(string):
                 return v.text([string])
-            case n.Constant(word) if word != "NULL":
+            case n.Constant(word) if word != "NULL" and not word.endswith("i"):
                 constant = np.array([_CONSTANTS.get(word, np.nan)])
                 return Logical(constant) if word in ("TRUE", "FALSE", "NA") else constant
             case n.Name(name):
@@ -99,12 +99,29 @@ class Scope:
             case n.Binary(symbol, left, right) if symbol in operators.INFIX:
                 operands = [self.evaluate(left), self.evaluate(right)]
                 return self._noting_nan(operators.binary(symbol, *operands), operands)
+            case n.Call(n.Name("cbind"), arguments) if arguments:
+                return self._bound(arguments)
             case n.Call(n.Name(name, package), arguments):
                 return self._call(node, name, package, arguments)
         hint = (
             "; use & or |" if isinstance(node, n.Binary) and node.operator in ("&&", "||") else ""
         )
         raise PlmError(f"this is not something that a formula can compute{hint}")
+
+    def _bound(self, arguments: tuple[n.Argument, ...]) -> Matrix:
+        """cbind(), whose columns take their names from the code."""
+        values = v.recycled(*(self.evaluate(a.value or n.Constant("NULL")) for a in arguments))
+        names: list[str] = []
+        for argument, value in zip(arguments, values, strict=True):
+            bare = argument.value.name if isinstance(argument.value, n.Name) else ""
+            names += value.names if isinstance(value, Matrix) else [argument.name or bare]
+        if not any(names):
+            names = [str(place + 1) for place in range(len(names))]
+        if len(set(names)) < len(names):
+            raise PlmError("its columns need distinct names, as in cbind(a = log(x), b = log(z))")
+        if any(isinstance(value, Factor) for value in values):
+            raise PlmError("it takes numbers, and not factors, text or index variables")
+        return Matrix(side_by_side(*map(v.numbers, values)), tuple(names))
 
     def _noting_nan(self, result: Value, operands: list[Value]) -> Value:
         if isinstance(result, np.ndarray) and len(result) == len(self.data.index):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyplm.arguments import as_list, checked, match_arg
 from pyplm.arrays import Ints
-from pyplm.errors import PlmError
+from pyplm.errors import PlmError, warn
 from pyplm.inference.dependence import correlation_blocks, observed_series
 from pyplm.models.heterogeneous.separate import named
 from pyplm.panel.factors import factorize
@@ -64,7 +64,10 @@ def _groups(x: "pd.Series[Any]", grouping: Any, individuals: Dimension) -> Dimen
         raise PlmError(f"grouping is missing for {named(individuals, lacking)}.")
     groups = Dimension.named("grouping", factor)
     if (moved := individuals.distinct(groups) > 1).any():
-        raise PlmError(f"grouping changes over time for {named(individuals, moved)}.")
+        warn(
+            f"grouping changes over time for {named(individuals, moved)}. As in plm, an "
+            "individual's first row decides its group."
+        )
     return groups
 
 

@@ -66,6 +66,8 @@ class Expressions(Context):
                 )
             case n.String(text):
                 return constant(text)
+            case n.Constant(word) if word.endswith("i"):
+                raise Untranslatable("a complex number")
             case n.Constant(word):
                 return _CONSTANTS.get(word, NAN)
             case n.Name():
@@ -109,9 +111,9 @@ class Expressions(Context):
             case n.Binary("%>%" | "|>" as operator, left, right):
                 return self.translate(piped(operator, left, right))
             case n.Binary("<-", n.Name(name), right):
-                value = self.value(right).require(
-                    "an assignment within an expression", Shape.SCALAR
-                )
+                # Other values would need a copy wherever the script changes them later.
+                shapes = (Shape.SCALAR, Shape.RESULT, *(() if self.edited else k.MUTABLE))
+                value = self.value(right).require("an assignment within an expression", *shapes)
                 return Code(f"({self.bind(name, value.kind)} := {value})", value.kind)
             case n.Binary(operator, left, right):
                 return self._binary(operator, left, right)

@@ -41,7 +41,7 @@ def _check_call(t: Context, call: n.Call) -> None:
             for a in call.arguments
         ]
         t.applied(call.function, given)
-    elif name not in FUNCTIONS and name != "offset" and not public(name):
+    elif name not in FUNCTIONS and name not in ("cbind", "offset") and not public(name):
         raise Untranslatable(f"{name}() in a formula")
 
 

@@ -99,6 +99,8 @@ def _fields(source: type) -> dict[str, Kind]:
 
 def field(x: Code, name: str, partial: bool) -> Code:
     """`x$name` of a result, where R takes the start of a name for the whole."""
+    if x.kind.maker == "lme":
+        raise Untranslatable(f"the field {name} of an lme() model")
     source = x.kind.source if isinstance(x.kind.source, type) else object
     fields = _fields(source)
     if is_a(x.kind, Summary):

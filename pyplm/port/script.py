@@ -18,6 +18,7 @@ from pyplm.port.kinds import Shape
 from pyplm.port.layout import WIDTH
 from pyplm.port.lines import Line, comment, commented, definitions_in, rendered
 from pyplm.port.results import public
+from pyplm.port.rules.graphics import NEW_FIGURE
 from pyplm.port.source import read_script
 from pyplm.port.statements import Translator
 from pyplm.rlang import nodes as n
@@ -234,7 +235,9 @@ def port_text(text: str) -> Port:
         [comment(f"#   line {s.line}: {s.problem}") for s in statements if s.problem]
     )
     ending = ["", "# Not translated:", *listing] if listing else []
-    python = _spaced([*opening, "", *preamble, *body, *ending])
+    # R shows a plot at once, and may add to it later. matplotlib shows them when they are finished.
+    showing = ["", "plt.show()"] * any(NEW_FIGURE in s.python for s in statements)
+    python = _spaced([*opening, "", *preamble, *body, *showing, *ending])
     return Port(python, text, "\n".join(preamble), statements)
 
 

@@ -16,6 +16,7 @@ _TOKEN = re.compile(
     rf"""(?P<space>[^\S\n]+)
       | (?P<comment>\#[^\n]*)
       | (?P<newline>\n)
+      | (?P<constant>(?:[0-9]+\.?[0-9]*|\.[0-9]+)i)
       | (?P<number>(?:0[xX][0-9a-fA-F]{{1,64}}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)L?)
       | (?P<raw>[rR](?P<quote>["'])(?P<dashes>-*)[(\[{{](?P<body>.*?)[)\]}}](?P=dashes)(?P=quote))
       | (?P<string>"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')

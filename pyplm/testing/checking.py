@@ -103,6 +103,7 @@ class _Session:
         self.printed = []
         # A window would wait for someone to close it.
         python = re.sub(r"(?m)^( *)plt\.show\(\)", r"\1plt.close()", python)
+        python = re.sub(r"(?m)^( *)plt\.figure\(\)", r"\1plt.figure('check', clear=True)", python)
         with contextlib.redirect_stdout(io.StringIO()):
             exec(self.preamble + "\n" + python, self.names)
         self.preamble = ""

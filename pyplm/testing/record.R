@@ -49,6 +49,7 @@ local(envir = new.env(parent = baseenv()), {
     kind <- class(x)[1]
     plain <- unclass(x)
     pick <- function(...) plain[intersect(c(...), names(plain))]
+    if (kind %in% c("summary.lme", "summary.gls")) return(list())
     if (kind == "summary.lm") return(pick("coefficients", "r.squared", "adj.r.squared", "sigma"))
     if (kind == "summary.plm") return(pick("coefficients", "r.squared", "fstatistic"))
     if (kind == "summary.pgmm") return(pick("coefficients", "sargan", "m1", "m2"))
@@ -56,6 +57,7 @@ local(envir = new.env(parent = baseenv()), {
     if (startsWith(kind, "summary.")) return(if (is.null(plain[["CoefTable"]])) pick("coefficients") else pick("CoefTable"))
     if (inherits(x, "pgmm")) return(pick("vcov"))
     if (inherits(x, "pvcm")) return(pick("coefficients"))
+    if (inherits(x, "lme")) return(list(coefficients = plain$coefficients$fixed, vcov = plain$varFix))
     if (inherits(x, "lm")) {
       known <- !is.na(plain$coefficients)
       return(list(coefficients = plain$coefficients[known], vcov = stats::vcov(x)[known, known, drop = FALSE]))

@@ -9,8 +9,10 @@ from pyplm import (
     PlmError,
     PlmWarning,
     aneweytest,
+    bptest,
     coef,
     cortab,
+    lm,
     options,
     pcdtest,
     pdata_frame,
@@ -19,6 +21,7 @@ from pyplm import (
     plm,
     pooltest,
     pvcm,
+    summary,
 )
 from tests.panels import dummies, ols, simulate
 
@@ -90,6 +93,27 @@ def test_cortab_averages_the_pairwise_correlations():
         assert list(cortab(panel["y"], panel["name"]).index) == ["4", "3", "2", "1"]
 
 
+def test_cortab_puts_an_individual_that_moves_in_its_first_group():
+    panel = pdata_frame(simulate(periods=15))
+    moving = panel["region"].where((panel["id"] != 2) | (panel["t"] == panel["t"].min()), 3)
+    with pytest.warns(PlmWarning, match="changes over time for id 2"):
+        table = cortab(panel["y"], moving, groupnames=list("abcd"))
+    assert table.equals(cortab(panel["y"], panel["region"], groupnames=list("abcd")))
+
+
+def test_bptest_is_n_r_squared_of_the_squared_residuals():
+    frame = simulate()
+    squares = frame.assign(u=lm(FORMULA, frame).residuals ** 2)
+    auxiliary = summary(lm(FORMULA, squares).update("u ~ ."))
+    assert bptest(FORMULA, data=frame).statistic == pytest.approx(len(frame) * auxiliary.r_squared)
+    with pytest.warns(PlmWarning, match="pooled least squares"):
+        assert bptest(plm(FORMULA, frame)).p_value == pytest.approx(
+            bptest(lm(FORMULA, frame)).p_value
+        )
+    with pytest.raises(PlmError, match="at least one regressor"):
+        bptest("y ~ 1", data=frame)
+
+
 def test_local_pcdtest_matches_weights_by_label():
     model = plm(FORMULA, simulate())
     lower = np.tril(np.random.default_rng(0).random((12, 12)) < 0.3, -1)
@@ -127,7 +151,6 @@ SHORT, LONG = simulate(0, 100, 3), simulate(0, 4, 20)
         (lambda: pgrangertest("y ~ x1", LONG, order=[1, 2]), "each of the 4 individuals"),
         (lambda: pgrangertest("y ~ x1", LONG[1:], "Zbar"), "needs a balanced panel"),
         (lambda: pgrangertest("y ~ I(x1 * (id > 1))", LONG), "collinear, or fit exactly, for id 1"),
-        (lambda: cortab(pdata_frame(LONG)["y"], LONG.t), "changes over time"),
         (lambda: cortab(pdata_frame(LONG)["y"], [1, 2]), "each of the 80 rows"),
         (lambda: cortab(pdata_frame(LONG)["y"], LONG.region, ["a"]), "1 names for 4 groups"),
     ],

@@ -32,6 +32,7 @@ def run(code):
         ("coeftest(m, vcov. = vcovHC)", "print(coeftest(m, vcov=vcovHC))"),
         ("x <- d$a[2:3]", 'x = d["a"].iloc[1:3]'),
         ("x <- m$resid", "x = m.residuals"),
+        ("summary(p <- update(m, model = 'p'))", 'print(summary((p := update(m, model="p"))))'),
         ("d$b <- log(d$a)", 'd["b"] = np.log(d["a"])'),
         ("in.sample <- 1", "in_sample = 1"),
         ("`if` <- 1", "if_ = 1"),
@@ -59,7 +60,13 @@ def test_reads_as_python(r, python):
 @pytest.mark.parametrize(
     ("r", "reason"),
     [
-        ("nlme::lme(inv ~ value, Grunfeld)", "no translation for lme()"),
+        ("lme4::lmer(inv ~ value, Grunfeld)", "no translation for lmer()"),
+        ("lme(inv ~ value, Grunfeld, ~ value | firm)", "other random effects"),
+        ("gls(inv ~ year, Grunfeld, corAR1(form = ~ year | firm))", "year among the regressors"),
+        ("coef(lme(inv ~ value, Grunfeld, ~ 1 | firm))", "adds the random effects"),
+        ("plot(d$a, d$b, log = 'x')", "plot() with log"),
+        ("1 + 2i", "a complex number"),
+        ("pchisq(1, df = 0)", "no degrees of freedom"),
         ("head(d, keepnums = FALSE)", "head() with keepnums="),
         ("lag(d$a)", "not known to be a pseries"),
         ("library(dplyr); plm(inv ~ lag(value), Grunfeld)", "dplyr's"),
@@ -133,6 +140,24 @@ def test_stata_and_r_files(tmp_path, monkeypatch):
         pd.testing.assert_frame_equal(
             names[name], grunfeld, check_dtype=False, check_column_type=False
         )
+
+
+def test_graphics_draw_what_r_draws():
+    python = port_script(
+        text="data(Grunfeld); plot(inv ~ value, Grunfeld, xlab = 'Value', pch = 19)\n"
+        "abline(lm(inv ~ value, Grunfeld)); hist(Grunfeld$inv, 5); boxplot(inv ~ firm, Grunfeld)"
+    ).python
+    assert python.endswith("\nplt.show()\n")
+    plt = pytest.importorskip("matplotlib.pyplot")
+    plt.close("all")
+    exec(python.removesuffix("plt.show()\n"), {})
+    scatter, histogram, boxes = (plt.figure(number).axes[0] for number in plt.get_fignums())
+    plt.close("all")
+    points, line = scatter.lines
+    assert scatter.get_xlabel() == "Value"
+    assert list(points.get_ydata()) == list(data("Grunfeld")["inv"])
+    assert line.get_slope() == pytest.approx(0.141386, 1e-6)
+    assert [len(histogram.patches), len(boxes.get_xticks())] == [5, 10]
 
 
 def test_tables(capsys):

@@ -73,7 +73,7 @@ def test_records_every_outcome_from_r(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     script = tmp_path / "it's; a $name.R"
     script.write_text(
-        'text <- "é \\" \\\\ $(x)"\nlong <- (1:2000) / 7\nformat(1)\nlog(long)[[5000]]\n'
+        'text <- "é \\" \\\\ $(x)"\nlong <- (1:2000) / 7\nsinpi(1)\nlog(long)[[5000]]\n'
         'paste0 <- 1; c <- 2\ncat("value", 1 / 3, "\\n")\ne <- runif(600)\nmean(e)\n',
         "utf-8",
     )

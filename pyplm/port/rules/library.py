@@ -152,6 +152,8 @@ def pyplm_call(t: Context, name: str, arguments: Arguments) -> Code:
     arguments = [replace(a, value=Ready(subject)) if a is first else a for a in arguments]
     if subject.shape is Shape.UNKNOWN and first and name in ("summary", "plot", "update"):
         raise Untranslatable(f"{name}() of {subject.shape.value}")
+    if subject.kind.maker == "lme" and name in ("coef", "update", *_PER_ROW):
+        raise Untranslatable(f"{name}() of an lme() model, which adds the random effects")
     signature = _signature(function, name, subject.kind)
     arguments = _named(t, name, signature, arguments)
     order = [p.name for p in signature.parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD]
@@ -300,6 +302,8 @@ def _summary(t: Context, object: Code, *dots: n.Argument) -> Code:
 
 @rule("fixef")
 def _fixef(t: Context, object: Code, *dots: n.Argument) -> Code:
+    if object.kind.maker == "lme":
+        return with_subject(t, "coef", object.typed(object.kind.but(maker="pml")), dots)
     code = with_subject(t, "fixef", object, dots)
     return code.typed(code.kind.but(maker="fixef"))
 
@@ -309,14 +313,12 @@ def _fitted_values(t: Context, object: Code, *dots: n.Argument) -> Code:
     return with_subject(t, "fitted", object, dots)
 
 
-@rule("plot")
-def _plot(t: Context, x: Code, *dots: n.Argument) -> Code:
-    if not (
-        is_a(x.kind, Model)
-        or (x.shape is Shape.SERIES and x.kind.panel and all(a.name for a in dots))
-    ):
-        raise Untranslatable("no translation for R's own graphics")
-    return Code(f"{with_subject(t, 'plot', x, dots)}\nplt.show()", k.ACTION)
+@rule("predict")
+def _predict(t: Context, object: Code, *dots: n.Argument) -> Code:
+    new = next((a.value for a in dots if a.name is None or "newdata".startswith(a.name)), None)
+    if object.kind.maker == "plm" and new and not t.value(new).kind.panel:
+        t.note("pyplm looks up the fixed effects of a plain data frame's rows. R uses their mean.")
+    return with_subject(t, "predict", object, dots)
 
 
 @rule("formula", "as.formula", "Formula", "as.Formula", "pFormula")

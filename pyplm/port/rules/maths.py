@@ -86,6 +86,8 @@ def _distribution(
     given = {a.name or next(free, ""): t.value(a.value) for a in dots}
     if unknown := set(given) - set(order):
         raise Untranslatable(f"{name}() with {min(unknown) or 'more arguments'}")
+    if "df" in given and given["df"].literal == 0:
+        raise Untranslatable(f"{name}() with no degrees of freedom")
     is_lower = flag(lower_tail, "lower.tail") and flag(lower, "lower.tail")
     method = {"d": "pdf", "p": "cdf" if is_lower else "sf", "q": "ppf" if is_lower else "isf"}[
         name[0]

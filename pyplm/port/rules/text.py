@@ -114,6 +114,15 @@ def _formatted(x: Code, flags: str, width: str, precision: str, letter: str) -> 
     return x, f"{align}{flags.replace('-', '')}{width}{precision}{letter}"
 
 
+@rule("format")
+def _format(t: Context, x: Code, *, digits: Code | None = None) -> Code:
+    digits = digits or constant(7)
+    if x.require("format()", Shape.SCALAR).of not in k.NUMBERS or type(digits.literal) is not int:
+        raise Untranslatable("format() of what is not known to be a number, or to computed digits")
+    t.note("Python switches to an exponent at other sizes than R's format().")
+    return _interpolated([(x, f".{digits}g")])
+
+
 @rule("reformulate")
 def _reformulate(t: Context, termlabels: Code, response: Code, intercept: Code = TRUE) -> Code:
     terms = Code(f'" + ".join({convert.listed(termlabels, "reformulate()")})', k.TEXT)
