@@ -18,8 +18,8 @@ for (name in names(pages)) tools::Rd2ex(pages[[name]], sub("Rd$", "R", name))
 """
 
 # Statements whose results changed between Debian's plm 2.6-2 and 2.6-7, which pyplm follows.
-# plm's NEWS for 2.6-5 lists the correction of mtest.
-CHANGED = ("mtest(",)
+# Recording the suites gmm and frames again with 2.6-2 shows both.
+CHANGED = ("mtest(", 'shift = "row"')
 
 
 def extract():
@@ -34,7 +34,7 @@ def extract():
 def verdict(report):
     """The first thing that went wrong, or None."""
     for outcome in report.outcomes:
-        excused = outcome.status == "differs" and outcome.r.startswith(CHANGED)
+        excused = outcome.status == "differs" and any(code in outcome.r for code in CHANGED)
         if not (outcome.ok or excused):
             return f"{outcome.status}: {outcome.detail.splitlines()[0]}"
     return None

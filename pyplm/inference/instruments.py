@@ -21,6 +21,7 @@ from pyplm.numerics.least_squares import COLLINEAR, least_squares
 from pyplm.numerics.linalg import sum_of_squares
 from pyplm.results.estimates import Estimates
 from pyplm.results.htest import HTest, chisq_law
+from pyplm.results.tables import WholeTable
 from pyplm.results.wald import clustered_df
 
 
@@ -111,7 +112,7 @@ def first_stage(x: PlmModel, vcov: Any = None) -> pd.DataFrame:
         table["Robust F"] = [estimates.wald() / df1 for estimates in added]
         robust_df = clustered_df(added[0], df2)
         table["Pr(>Robust F)"] = [f_tail(robust, df1, robust_df) for robust in table["Robust F"]]
-    return table
+    return WholeTable(table)
 
 
 @checked

@@ -39,6 +39,17 @@ class NamedVector(_Series):
         return "\n".join(vector_lines(row_labels(self.index), self.to_numpy(), self._digits))
 
 
+class WholeTable(pd.DataFrame):
+    """A small frame that prints all its columns, where pandas would leave out the middle ones."""
+
+    @property
+    def _constructor(self) -> Callable[..., pd.DataFrame]:
+        return pd.DataFrame
+
+    def __repr__(self) -> str:
+        return self.to_string(float_format=lambda value: format_number(value, 5))
+
+
 class CoefficientTable(pd.DataFrame):
     """Estimates, standard errors, test statistics and p-values, under optional heading lines."""
 

@@ -261,6 +261,12 @@ def check(
         Where the results are kept; by default beside the script, with ".recording" after its name.
     tolerance : float
         The largest relative difference at which two numbers agree.
+
+    Examples
+    --------
+    >>> report = check(recorded_script)
+    >>> report.ok, report.outcomes[0].status
+    (True, 'agrees')
     """
     if not tolerance >= 0:
         raise PlmError(f"tolerance must be zero or more, not {tolerance}.")
@@ -279,7 +285,13 @@ def check(
 def assert_agrees_with_r(
     script: FilePath, *, recording: FilePath | None = None, tolerance: float = TOLERANCE
 ) -> Report:
-    """`check` for pytest: fail, with the report, unless the port gives R's results."""
+    """`check` for pytest: fail, with the report, unless the port gives R's results.
+
+    Examples
+    --------
+    >>> assert_agrees_with_r(recorded_script).largest_difference < 1e-9
+    True
+    """
     __tracebackhide__ = True
     report = check(script, recording=recording, tolerance=tolerance)
     if not report.ok:

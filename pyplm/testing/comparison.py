@@ -69,6 +69,11 @@ def assert_matches(got: Any, want: Recorded, tolerance: float = 1e-7, strict: bo
 
     Without `strict`, what a port may change is not compared: the labels of a value that has none in
     Python or only row numbers, and the order of a frame's columns.
+
+    Examples
+    --------
+    >>> assert_matches([1.0, 2.002], {"kind": "array", "shape": [2], "values": [1, 2]}, 0.01) < 0.01
+    True
     """
     if want["kind"] == "htest":
         return _test_matches(got, want, tolerance)
