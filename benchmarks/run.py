@@ -3,12 +3,16 @@
 Usage: python benchmarks/run.py [peers] [growth] [import]     (all three by default)
 """
 
+import compileall
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 from jobs import JOBS, Job
 from timing import peak_megabytes, r_seconds, seconds
+
+import pyplm
 
 
 def title(job: Job, times: int = 1) -> str:
@@ -37,11 +41,16 @@ def growth() -> None:
 
 
 def import_time() -> None:
-    code = (
-        "import pandas, time; t = time.perf_counter(); import pyplm; print(time.perf_counter() - t)"
-    )
-    times = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(3)]
-    print(f"import pyplm after pandas: {min(times):.3g} s")
+    """With compiled bytecode, as after an installation."""
+    compileall.compile_dir(Path(pyplm.__file__).parent, quiet=1)
+    for statement in (
+        "import pyplm",
+        "from pyplm import plm, summary, vcovHC",
+        "from pyplm import *",
+    ):
+        code = f"import pandas, time; t = time.time(); {statement}; print(time.time() - t)"
+        times = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(3)]
+        print(f"{statement}, after pandas: {min(times):.3g} s")
 
 
 if __name__ == "__main__":

@@ -12,8 +12,7 @@ import pandas as pd
 
 from pyplm.arrays import Bools, side_by_side
 from pyplm.errors import PlmError, quoted, suggestion
-from pyplm.formula import operators
-from pyplm.formula import values as v
+from pyplm.formula import operators, values as v
 from pyplm.formula.functions import FUNCTIONS
 from pyplm.formula.functions.context import Context
 from pyplm.formula.values import Logical, Matrix, Value

@@ -1,7 +1,6 @@
 """Assignments to a part of a value: a column, some elements, the names."""
 
-from pyplm.port import convert, subscripts
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, subscripts
 from pyplm.port.code import Code, Untranslatable, call, constant, dictionary, quote, word, words
 from pyplm.port.context import Columns, Context
 from pyplm.port.kinds import Kind, Shape

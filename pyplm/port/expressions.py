@@ -4,8 +4,7 @@ import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pyplm.port import kinds as k
-from pyplm.port import operators, subscripts
+from pyplm.port import kinds as k, operators, subscripts
 from pyplm.port.code import FALSE, NAN, NONE, NOTHING, TRUE, Code, Ready, Untranslatable, constant
 from pyplm.port.context import ROW_BY_ROW, RULES, Columns, Context, identifier
 from pyplm.port.formulas import formula

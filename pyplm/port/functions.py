@@ -4,8 +4,7 @@ from abc import abstractmethod
 from collections.abc import Container, Sequence
 from typing import Literal
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.assignments import assignment, changed_names
 from pyplm.port.code import NONE, Code, Ready, Untranslatable, call, commas
 from pyplm.port.context import DOTS, identifier, parameter_for

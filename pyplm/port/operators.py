@@ -3,8 +3,7 @@
 import re
 from functools import reduce
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import Code, Untranslatable, constant, infix, prefix, shifted, whole
 from pyplm.port.context import Context
 from pyplm.port.kinds import Kind, Shape

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Container, Sequence
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.assignments import assignment, replace_part, root
 from pyplm.port.code import NONE, Code, Untranslatable
 from pyplm.port.functions import Functions, Use

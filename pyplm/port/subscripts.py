@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pyplm.port import convert, results
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, results
 from pyplm.port.code import ONE, Code, Untranslatable, constant, flag, infix, quote, shifted, words
 from pyplm.port.context import Columns, Context
 from pyplm.port.kinds import Kind, Shape

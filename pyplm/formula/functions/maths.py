@@ -10,8 +10,7 @@ import scipy
 
 from pyplm.arrays import Floats
 from pyplm.errors import PlmError, quoted, warn
-from pyplm.formula import operators
-from pyplm.formula import values as v
+from pyplm.formula import operators, values as v
 from pyplm.formula.operators import elementwise
 from pyplm.formula.values import Logical, Value
 from pyplm.panel.factors import Factor

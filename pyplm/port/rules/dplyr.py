@@ -1,7 +1,6 @@
 """dplyr's verbs as chains of pandas methods. The grouping is known here, and not at run time."""
 
-from pyplm.port import convert, operators
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, operators
 from pyplm.port.assignments import with_renamed
 from pyplm.port.code import (
     FALSE,

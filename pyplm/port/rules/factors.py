@@ -2,8 +2,7 @@
 
 import itertools
 
-from pyplm.port import convert, operators
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, operators
 from pyplm.port.code import (
     FALSE,
     ONE,

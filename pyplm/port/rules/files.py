@@ -1,7 +1,6 @@
 """Reading and writing files."""
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import (
     FALSE,
     TRUE,

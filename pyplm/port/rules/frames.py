@@ -3,8 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.assignments import assignment, column_value, with_renamed
 from pyplm.port.code import (
     FALSE,

@@ -10,8 +10,7 @@ from pyplm.models.base import Model
 from pyplm.models.heterogeneous.pvcm import NoPoolingModel, SwamyModel
 from pyplm.models.summary import Summary
 from pyplm.panel.describe import PanelDimensions
-from pyplm.port import convert, results
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, results
 from pyplm.port.code import (
     NONE,
     Code,

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import (
     NONE,
     TRUE,

@@ -2,8 +2,7 @@
 
 from functools import reduce
 
-from pyplm.port import convert, operators
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, operators
 from pyplm.port.code import FALSE, TRUE, Code, Untranslatable, call, flag, infix
 from pyplm.port.context import Context, rule
 from pyplm.port.kinds import Shape

@@ -2,8 +2,7 @@
 
 import re
 
-from pyplm.port import convert, operators
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, operators
 from pyplm.port.assignments import column_value, with_labels
 from pyplm.port.code import (
     FALSE,

@@ -1,8 +1,7 @@
 """Packages, data sets, printing, and the rest of what a script does beside computing."""
 
 from pyplm.datasets.loading import catalog, data
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import (
     FALSE,
     NOTHING,

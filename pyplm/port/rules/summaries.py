@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import (
     FALSE,
     Code,

@@ -1,7 +1,6 @@
 """texreg's and stargazer's tables, as `regression_table`."""
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import Code, Untranslatable, call, commas, constant, dictionary
 from pyplm.port.context import Context, rule
 from pyplm.port.kinds import Kind, Shape

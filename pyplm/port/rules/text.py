@@ -2,8 +2,7 @@
 
 import re
 
-from pyplm.port import convert
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k
 from pyplm.port.code import (
     FALSE,
     TRUE,

@@ -1,7 +1,6 @@
 """Making vectors, and picking among their elements."""
 
-from pyplm.port import convert, operators
-from pyplm.port import kinds as k
+from pyplm.port import convert, kinds as k, operators
 from pyplm.port.assignments import with_labels
 from pyplm.port.code import (
     FALSE,
