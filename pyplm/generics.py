@@ -90,8 +90,8 @@ def predict(object: Any, *args: Any, **kwargs: Any) -> Any:
     Factor levels and the bases of poly() and scale() are those of the fit. Incomplete rows get
     no prediction. The arguments after `newdata` are for `plm` models.
 
-    Parameters
-    ----------
+    Other Parameters
+    ----------------
     newdata : DataFrame, optional
     na_fill : bool, optional
         Give an individual or period that the fit did not see the mean effect, not a missing

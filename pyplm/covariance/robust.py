@@ -76,6 +76,8 @@ def vcovHC(
         "group" is the individual. Any column or interaction "a:b" clusters by it, and a list
         clusters several ways (Cameron, Gelbach and Miller 2011).
 
+    Notes
+    -----
     For an `lm` fit the defaults are those of R's sandwich package: "white1" and "HC3".
 
     Examples

@@ -47,9 +47,11 @@ def to_pandas(data: object) -> pd.DataFrame:
             raise PlmError(f"data is not a table of columns: {error}.") from None
     import narwhals
 
-    table: Any = narwhals.from_native(data, pass_through=True)
+    # narwhals warns when it is given a Dask frame, which is refused here anyway.
+    is_dask = narwhals.dependencies.is_dask_dataframe(data)
+    table: Any = None if is_dask else narwhals.from_native(data, pass_through=True)
     if not isinstance(table, narwhals.DataFrame):
-        lazy = isinstance(table, narwhals.LazyFrame)
+        lazy = is_dask or isinstance(table, narwhals.LazyFrame)
         raise PlmError(
             f"data must be a pandas, polars or Arrow table, not a {type(data).__name__}."
             + (" Load a lazy table into memory first." if lazy else "")
