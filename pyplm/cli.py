@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from pyplm.errors import PlmError
+from pyplm.errors import PlmError, collecting_warnings
 from pyplm.port.script import port_script
 from pyplm.rlang.lexer import RSyntaxError
 from pyplm.testing.checking import TOLERANCE, check
@@ -43,7 +43,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _port(options: argparse.Namespace) -> bool:
-    port = port_script(options.script)
+    with collecting_warnings() as cautions:
+        port = port_script(options.script)
+    for caution in cautions:
+        print(f"pyplm: {caution}", file=sys.stderr)
     if options.output is None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # Python reads source as UTF-8 everywhere.

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from pyplm.errors import PlmError
+from pyplm.errors import PlmError, warn
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -25,23 +25,43 @@ def read_script(path: str | os.PathLike[str]) -> str:
         content = path.read_bytes()
     except OSError as error:
         raise PlmError(f"Cannot read {path}: {error.strerror}.") from None
-    text = re.sub(r"\r+\n|\r", "\n", _decoded(content)).rstrip("\x1a")
+    unicode = _as_unicode(content)
+    decoded = _as_latin(content) if unicode is None else unicode
+    text = re.sub(r"\r+\n|\r", "\n", decoded).rstrip("\x1a")
     if "\0" in text:
         raise PlmError(f"{path} is not a text file.")
+    if unicode is None:
+        _warn_of_guess(path, text)
     return chunks_of(text) if path.suffix.lower() in (".rmd", ".qmd") else text
 
 
-def _decoded(content: bytes) -> str:
+def _as_unicode(content: bytes) -> str | None:
     marked = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)]
     if not marked and content.count(0) * 3 > len(content):
         marked = ["utf-16-le" if content[0] else "utf-16-be"]
-    # What is not UTF-8 is Latin-1, which Windows extends with quotation marks and the euro.
-    for encoding in (*marked[:1], "utf-8-sig", "cp1252"):
+    for encoding in (*marked[:1], "utf-8-sig"):
         try:
             return content.decode(encoding).lstrip("\ufeff")
         except UnicodeDecodeError:
             continue
-    return content.decode("latin-1")
+    return None
+
+
+def _as_latin(content: bytes) -> str:
+    """Latin-1, which Windows extends with quotation marks and the euro."""
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
+
+
+def _warn_of_guess(path: Path, text: str) -> None:
+    """Any bytes are valid Latin-1, so only the author can tell whether the letters are right."""
+    number, line = next(x for x in enumerate(text.split("\n"), 1) if not x[1].isascii())
+    warn(
+        f"{path} is not UTF-8, and is read as Latin-1: line {number} is {line.strip()[:80]!r}. "
+        "If that is wrong, save the file as UTF-8."
+    )
 
 
 def chunks_of(document: str) -> str:

@@ -6,7 +6,7 @@ import random
 import pandas as pd
 import pytest
 
-from pyplm import PlmError, data, port_script
+from pyplm import PlmError, PlmWarning, data, port_script
 from pyplm.port.layout import wrapped
 from pyplm.rlang.lexer import RSyntaxError, tokenize
 from tests.port.test_scripts import FOLDER
@@ -171,12 +171,22 @@ def test_tables(capsys):
     assert "Yes" in printed
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "latin-1", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
 def test_files_as_people_save_them(tmp_path, encoding, newline):
     code = '# Année\nx <- "Zürich"  # ville\n'
     (tmp_path / "a.R").write_bytes(code.replace("\n", newline).encode(encoding))
     assert port_script(tmp_path / "a.R").python == '# Année\nx = "Zürich"  # ville\n'
+
+
+@pytest.mark.parametrize(
+    ("encoding", "saved", "read"),
+    [("latin-1", "Zürich", "Zürich"), ("cp1252", "5 €", "5 €"), ("cp1250", "Łódź", "£ódŸ")],
+)
+def test_a_code_page_is_read_as_latin_1_with_a_warning(tmp_path, encoding, saved, read):
+    (tmp_path / "a.R").write_bytes(f'n <- 1\r\nx <- "{saved}"\r\n'.encode(encoding))
+    with pytest.warns(PlmWarning, match=f"read as Latin-1: line 2 is .*{read}"):
+        assert port_script(tmp_path / "a.R").python == f'n = 1\nx = "{read}"\n'
 
 
 @pytest.mark.parametrize("name", ["a.Rmd", "a.qmd"])
