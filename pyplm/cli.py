@@ -6,10 +6,11 @@ The exit status is 0 if all is well, 1 if something is left over or differs, and
 import argparse
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from pyplm.errors import PlmError, collecting_warnings
+from pyplm.errors import PlmError, PlmWarning
 from pyplm.port.script import port_script
 from pyplm.rlang.lexer import RSyntaxError
 from pyplm.testing.checking import TOLERANCE, check
@@ -43,10 +44,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _port(options: argparse.Namespace) -> bool:
-    with collecting_warnings() as cautions:
-        port = port_script(options.script)
-    for caution in cautions:
-        print(f"pyplm: {caution}", file=sys.stderr)
+    port = port_script(options.script)
     if options.output is None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # Python reads source as UTF-8 everywhere.
@@ -81,10 +79,17 @@ def _check(options: argparse.Namespace) -> bool:
     return report.ok
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Without Python's file and line, which mean nothing at a command line."""
+    print(f"pyplm: {message}", file=sys.stderr)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
-        return 0 if options.action(options) else 1
+        with warnings.catch_warnings(action="always", category=PlmWarning):
+            warnings.showwarning = _show_warning
+            return 0 if options.action(options) else 1
     except PlmError as error:
         where = options.script if isinstance(error, RSyntaxError) else "pyplm"
         print(f"{where}: {error}", file=sys.stderr)

@@ -46,3 +46,13 @@ def test_check_from_a_recording(script, capsys):
     shutil.copy(FOLDER / "vectors.R", script)
     assert main(["check", str(script), "--recording", str(FOLDER / "vectors.R.recording")]) == 0
     assert "Largest relative difference" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", ["port", "check"])
+def test_a_guessed_encoding_is_reported_before_a_syntax_error(tmp_path, capsys, command):
+    script = tmp_path / "a.R"
+    script.write_bytes('x <- "Zürich" )\n'.encode("latin-1"))
+    assert main([command, str(script)]) == 2
+    warning, error, *_ = capsys.readouterr().err.splitlines()
+    assert warning.startswith(f"pyplm: {script} is not UTF-8")
+    assert error.startswith(f"{script}: ")

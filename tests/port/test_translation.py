@@ -183,10 +183,12 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
     ("encoding", "saved", "read"),
     [("latin-1", "Zürich", "Zürich"), ("cp1252", "5 €", "5 €"), ("cp1250", "Łódź", "£ódŸ")],
 )
-def test_a_code_page_is_read_as_latin_1_with_a_warning(tmp_path, encoding, saved, read):
-    (tmp_path / "a.R").write_bytes(f'n <- 1\r\nx <- "{saved}"\r\n'.encode(encoding))
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_a_code_page_is_read_as_latin_1_with_a_warning(tmp_path, encoding, saved, read, newline):
+    code = f'n <- 1\nx <- "{saved}"  # ville\n# Année\n'
+    (tmp_path / "a.R").write_bytes(code.replace("\n", newline).encode(encoding))
     with pytest.warns(PlmWarning, match=f"read as Latin-1: line 2 is .*{read}"):
-        assert port_script(tmp_path / "a.R").python == f'n = 1\nx = "{read}"\n'
+        assert port_script(tmp_path / "a.R").python == f'n = 1\nx = "{read}"  # ville\n# Année\n'
 
 
 @pytest.mark.parametrize("name", ["a.Rmd", "a.qmd"])
